@@ -2,6 +2,7 @@
 
 #include "client/rig.h"
 #include "client/status_line.h"
+#include "client/tracker/tracker.h"
 #include "dsp/realtime.h"
 #include "dsp/tick.h"
 #include "protocol/terminal/terminal.h"
@@ -39,6 +40,7 @@ typedef struct attendance {
     direction lost;
     bool failed;
     problem why;
+    tracker tracker;
     uv_loop_t loop;
     uv_timer_t timer;
     uv_signal_t signals[3];
@@ -163,6 +165,7 @@ static void attend(uv_timer_t *timer) {
     int64_t now_ns = realtime_now_ns();
     self->failed = !follow_singer(self, now_ns) || !rig_wind(self->rig, &self->why);
     if (!self->failed) follow_device(self, now_ns);
+    tracker_attend(&self->tracker);
     status_line_show(&self->status, rig_singer(self->rig), rig_awaits_device(self->rig), now_ns);
     if (self->failed || self->lost != DIRECTIONS || time_is_up(self, now_ns)) uv_stop(timer->loop);
 }
@@ -182,7 +185,11 @@ static void run_loop(attendance *self) {
         uv_signal_init(&self->loop, &self->signals[index]);
         uv_signal_start(&self->signals[index], on_signal, endings[index]);
     }
-    uv_run(&self->loop, UV_RUN_DEFAULT);
+    self->failed = settings_tracks_head(self->asked) &&
+                   !tracker_open(&self->tracker, &self->loop, self->asked->osc, self->asked->osc_leftward,
+                                 rig_singer(self->rig), &self->why);
+    if (!self->failed) uv_run(&self->loop, UV_RUN_DEFAULT);
+    tracker_close(&self->tracker);
     uv_close((uv_handle_t *)&self->timer, NULL);
     for (int index = 0; index < 3; index++) uv_close((uv_handle_t *)&self->signals[index], NULL);
     uv_run(&self->loop, UV_RUN_DEFAULT);

@@ -1,6 +1,7 @@
 #include "client/settings.h"
 
 #include "client/memory.h"
+#include "client/tracker/tracker.h"
 #include "protocol/terminal/options.h"
 #include "protocol/terminal/terminal.h"
 
@@ -10,7 +11,7 @@
 
 #include <unistd.h>
 
-enum { SETTINGS_VERSION = 1, REMEMBERED_RULES = 14, RULES = 22 };
+enum { SETTINGS_VERSION = 1, REMEMBERED_RULES = 16, RULES = 24 };
 
 static const char usage[] = "Usage: risers INVITE --name NAME [OPTION]...\n"
                             "       risers                   join again as last time\n"
@@ -45,6 +46,10 @@ static rule_table rules_for(settings *asked) {
         {"period", "SAMPLES", "the device's block size: smaller has less delay", .whole = &asked->period_frames,
          .low = 8, .high = 8192},
         {"server", "HOST:PORT", "use this address in place of the invite's", .text = &asked->server},
+        {"osc", "[ADDRESS:]PORT", "listen there for a head tracker, on 127.0.0.1 unless given; or off",
+         .text = &asked->osc},
+        {"osc-yaw", "right|left", "which way the tracker's yaw grows; right unless given",
+         .choice = &asked->osc_leftward},
         {"input", "FILE", "loop a recording in place of the microphone", .text = &asked->file_for[INPUT]},
         {"output", "FILE", "write a 48 kHz stereo WAV in place of the headphones", .text = &asked->file_for[OUTPUT]},
         {"seconds", "S", "leave after this long", .number = &asked->seconds, .low = 0.01, .high = 1e7},
@@ -89,6 +94,10 @@ device_wishes settings_devices(const settings *asked) {
         wishes.name[way] = asked->device_for[way] ? asked->device_for[way] : asked->device;
     }
     return wishes;
+}
+
+bool settings_tracks_head(const settings *asked) {
+    return asked->osc && strcmp(asked->osc, "off") != 0;
 }
 
 static int recall(settings *asked, const option_rule *rules) {
@@ -140,6 +149,8 @@ int settings_read(settings *asked, int argc, char **argv, json_t *recalled) {
         if (given.device) asked->device_for[INPUT] = asked->device_for[OUTPUT] = NULL;
         options_parse(&command, argc, argv, &words);
     }
+    if (settings_tracks_head(asked) && !tracker_address(asked->osc, &(struct sockaddr_storage){0}))
+        return terminal_misuse("--osc takes a port such as 9000, an address and a port such as 0.0.0.0:9000, or off.");
     return compose_hello(asked);
 }
 

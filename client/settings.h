@@ -12,6 +12,8 @@ typedef struct settings {
     const char *invite, *server, *name, *part;
     const char *device, *device_for[DIRECTIONS];
     int rate[DIRECTIONS], period_frames, input_channel;
+    const char *osc; /* NULL or "off" for no tracker */
+    int osc_leftward;
     int codec, self, buffering;
     double self_level_db;
     /* For this run alone. */
@@ -31,3 +33,4 @@ void settings_free(settings *asked);
 json_t *settings_json(const settings *asked);
 bool settings_remember(const settings *asked, problem *why);
 device_wishes settings_devices(const settings *asked);
+bool settings_tracks_head(const settings *asked);

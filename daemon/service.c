@@ -1,8 +1,8 @@
 #include "daemon/service.h"
 
 #include "daemon/api/web.h"
+#include "daemon/audio/spool.h"
 #include "daemon/errand_threads.h"
-#include "daemon/guide/upload.h"
 #include "dsp/realtime.h"
 #include "protocol/terminal/terminal.h"
 
@@ -163,7 +163,10 @@ static bool open_house(service *self, const char *folder, problem *why) {
                                self};
     self->house = house_open(stored, hooks, realtime_now_ns(), why);
     json_decref(stored);
-    if (self->house) uploads_sweep(house_grounds(self->house)->tracks_folder);
+    if (self->house) {
+        spools_sweep(house_grounds(self->house)->tracks_folder);
+        spools_sweep(house_grounds(self->house)->measured_folder);
+    }
     /* No link is shown before the key behind it is on disk. */
     return self->house ? store_queue_flush(&self->saving, why) : store_blame(self->saving.store, why);
 }

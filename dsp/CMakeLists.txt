@@ -1,6 +1,9 @@
 risers_library(risers_dsp
-    biquad.c colour.c crowd.c delay_line.c echo.c ensemble.c fft.c half_rate.c hall.c head.c kernel_choice.c limiter.c
-    listening.c meter.c mixer.c pitch.c problem.c realtime.c reflections.c resampler.c ring.c scene.c seat.c)
+    biquad.c chorale.c colour.c convolver.c crowd.c delay_line.c echo.c ensemble.c fft.c half_rate.c hall.c head.c
+    kernel_choice.c limiter.c listening.c meter.c mixer.c pitch.c problem.c realtime.c reflections.c resampler.c ring.c
+    scene.c seat.c sinc.c
+    measured/fitting.c measured/hall_survey.c measured/head_survey.c measured/hearing.c measured/measurement.c
+    measured/responses.c)
 risers_use(risers_dsp fftw3f samplerate)
 target_link_libraries(risers_dsp PUBLIC m Threads::Threads)
 
@@ -27,3 +30,12 @@ endif()
 risers_library(risers_files files/audio_reader.c files/audio_writer.c files/folder.c)
 risers_use(risers_files sndfile soxr)
 target_link_libraries(risers_files PUBLIC risers_dsp)
+
+risers_library(risers_text files/csv_text.c files/encoding.c)
+risers_use(risers_text libutf8proc)
+find_library(CSV_LIBRARY csv REQUIRED)
+target_link_libraries(risers_text PUBLIC risers_dsp ${CSV_LIBRARY})
+
+risers_library(risers_scores scores/answers.c scores/detection.c scores/scores.c)
+risers_use(risers_scores jansson)
+target_link_libraries(risers_scores PUBLIC risers_text)

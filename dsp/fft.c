@@ -11,7 +11,14 @@ typedef struct twins {
     _Alignas(64) fftwf_complex at[FFT_POINTS + 1];
 } twins;
 
+enum { PIECES_MOST = 16 };
+
+typedef struct real_bins {
+    _Alignas(64) fftwf_complex at[PIECES_MOST * SPECTRUM_BINS + 1];
+} real_bins;
+
 static fftwf_plan forward, backward, long_forward, long_backward;
+static fftwf_plan real_forward[PIECES_MOST + 1], real_backward[PIECES_MOST + 1];
 
 /* Estimated plans are the same on every run, which makes renders repeatable to the bit. */
 static void make_plans(void) {
@@ -22,6 +29,11 @@ static void make_plans(void) {
     long_forward = fftwf_plan_dft_1d(FFT_LONG_POINTS, long_in.at, long_out.at, FFTW_FORWARD, FFTW_ESTIMATE);
     long_backward = fftwf_plan_dft_1d(FFT_LONG_POINTS, long_in.at, long_out.at, FFTW_BACKWARD, FFTW_ESTIMATE);
     assert(forward && backward && long_forward && long_backward);
+    for (int pieces = 1; pieces <= PIECES_MOST; pieces *= 4) {
+        real_forward[pieces] = fftwf_plan_dft_r2c_1d(pieces * FFT_POINTS, long_in.at[0], long_out.at, FFTW_ESTIMATE);
+        real_backward[pieces] = fftwf_plan_dft_c2r_1d(pieces * FFT_POINTS, long_in.at, long_out.at[0], FFTW_ESTIMATE);
+        assert(real_forward[pieces] && real_backward[pieces]);
+    }
 }
 
 void fft_prepare(void) {
@@ -88,6 +100,31 @@ void fft_last_tick(const spectrum in[restrict EARS], block out[restrict EARS]) {
         out[LEFT].samples[at] = samples.at[FFT_POINTS - TICK_SAMPLES + at][0];
         out[RIGHT].samples[at] = samples.at[FFT_POINTS - TICK_SAMPLES + at][1];
     }
+}
+
+void fft_real(const float *samples, int pieces, spectrum bins[]) {
+    real_bins made;
+    fftwf_execute_dft_r2c(real_forward[pieces], (float *)samples, made.at);
+    made.at[0][1] = made.at[(size_t)pieces * SPECTRUM_BINS][0];
+    for (int piece = 0; piece < pieces; piece++) {
+        for (int bin = 0; bin < SPECTRUM_BINS; bin++) {
+            bins[piece].re[bin] = made.at[piece * SPECTRUM_BINS + bin][0];
+            bins[piece].im[bin] = made.at[piece * SPECTRUM_BINS + bin][1];
+        }
+    }
+}
+
+void fft_real_back(const spectrum bins[], int pieces, float *samples) {
+    real_bins given;
+    for (int piece = 0; piece < pieces; piece++) {
+        for (int bin = 0; bin < SPECTRUM_BINS; bin++) {
+            given.at[piece * SPECTRUM_BINS + bin][0] = bins[piece].re[bin];
+            given.at[piece * SPECTRUM_BINS + bin][1] = bins[piece].im[bin];
+        }
+    }
+    given.at[(size_t)pieces * SPECTRUM_BINS][0] = bins[0].im[0];
+    given.at[(size_t)pieces * SPECTRUM_BINS][1] = given.at[0][1] = 0;
+    fftwf_execute_dft_c2r(real_backward[pieces], given.at, samples);
 }
 
 void fft_long(long_signal *in, long_signal *out, bool forwards) {

@@ -1,4 +1,4 @@
-/* The mixer's transform, and a long one for finding echoes. This is the only module that knows FFTW. */
+/* The mixer's transform, the convolver's, and a long one for analysis. This is the only module that knows FFTW. */
 #pragma once
 
 #include "dsp/tick.h"
@@ -42,6 +42,11 @@ float fft_filter(const float taps[FILTER_TAPS], float full_scale, packed_filter 
 
 /* Any thread. Transforms back, and keeps the part that is free of wrap-around. */
 void fft_last_tick(const spectrum in[restrict EARS], block out[restrict EARS]);
+
+/* Any thread. For 1, 4 or 16 times FFT_POINTS samples, aligned like a window, and as many spectra. The first bin's
+   imaginary part holds the bin at 24 kHz. Neither way is scaled. */
+void fft_real(const float *samples, int pieces, spectrum bins[]);
+void fft_real_back(const spectrum bins[], int pieces, float *samples);
 
 enum { FFT_LONG_POINTS = 8192 };
 

@@ -98,5 +98,20 @@ static void stir_hall(const hall_gains *gains, const hall_taps *taps, half_block
     }
 }
 
+static void add_products(const spectrum *sounds, const spectrum *filters, int count, spectrum ears[EARS]) {
+    for (const spectrum *sound = sounds; sound < sounds + count; sound++, filters += EARS) {
+#pragma GCC unroll 8
+        for (int bin = 0; bin < SPECTRUM_BINS; bin += VECTOR_FLOATS) {
+            vector re = load(sound->re + bin), im = load(sound->im + bin);
+#pragma GCC unroll 2
+            for (int ear = 0; ear < EARS; ear++) {
+                vector ear_re = load(filters[ear].re + bin), ear_im = load(filters[ear].im + bin);
+                store(ears[ear].re + bin, load(ears[ear].re + bin) + re * ear_re - im * ear_im);
+                store(ears[ear].im + bin, load(ears[ear].im + bin) + re * ear_im + im * ear_re);
+            }
+        }
+    }
+}
+
 extern const kernel KERNEL;
-const kernel KERNEL = {KERNEL_NAME, sum_paths, sum_taps, stir_hall};
+const kernel KERNEL = {KERNEL_NAME, sum_paths, sum_taps, stir_hall, add_products};

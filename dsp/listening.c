@@ -48,26 +48,27 @@ static bool call_roll(roll *heard, const chorus *voices, const wanted_voices *wa
     return true;
 }
 
-static void place_voice(const surroundings *room, place ears, const voice_card *voice, direct_pair *way) {
+static void place_voice(const surroundings *room, const seat *listener, const voice_card *voice, direct_pair *way) {
+    const place ears = listener->ears;
     float dx = voice->x_m - ears.x_m, dy = voice->y_m - ears.y_m;
     float distance_m = sqrtf(dx * dx + dy * dy), direction_deg = 0, cos_off_nose = 1;
     /* A voice in the very same place has no direction, and is put ahead. */
     if (distance_m > 1e-4f) {
-        direction_deg = atan2f(dx, dy) * (180 / PI_F) - ears.facing_deg;
+        direction_deg = atan2f(dx, dy) * (180 / PI_F) - ears.facing_deg - listener->turn_deg;
         cos_off_nose = -(dx * voice->nose_x + dy * voice->nose_y) / distance_m;
     }
-    head_filters(room->head, direction_deg, way->ear);
+    head_filters(listener->head, direction_deg, way->ear);
     /* Nearness also turns a singer to the listener. */
     colour_blend(1 - (1 - cos_off_nose) * room->directivity * (1 - voice->nearness), &way->front, &way->back);
-    float gain = room->head_scale / heard_distance_m(voice, distance_m);
+    float gain = listener->head_scale / heard_distance_m(voice, distance_m);
     way->front *= gain;
     way->back *= gain;
 }
 
 /* One's own voice is straight ahead at 1 m. */
-static void place_own_voice(const surroundings *room, bool hears_self, direct_pair *way) {
-    head_filters(room->head, 0, way->ear);
-    way->front = hears_self ? room->head_scale : 0;
+static void place_own_voice(const seat *listener, bool hears_self, direct_pair *way) {
+    head_filters(listener->head, 0, way->ear);
+    way->front = hears_self ? listener->head_scale : 0;
     way->back = 0;
 }
 
@@ -82,9 +83,9 @@ static void change_direct(direct_plan *plan, const surroundings *room, const sce
     direct_pair old = *way;
     bool heard = old.level != UNHEARD, first = ears->arrived || voice->arrived;
     if (voice->spectra == &ears->voice)
-        place_own_voice(room, listener->hears_self, way);
-    else if (room->changed || ears->moved || voice->moved || !heard)
-        place_voice(room, ears->ears, voice, way);
+        place_own_voice(ears, listener->hears_self, way);
+    else if (room->changed || ears->moved || ears->refitted || voice->moved || !heard)
+        place_voice(room, ears, voice, way);
     way->level = first || !heard ? level : approach(way->level, level, FADER_STEP);
     if (first) return;
 
@@ -115,7 +116,7 @@ void listening_plan_direct(direct_plan *plan, const surroundings *room, const ch
                            const scene_singer *listener, const wanted_voices *wanted) {
     seat *ears = listener->seat;
     const wanted_voices list = *wanted;
-    bool moved = room->changed || ears->moved;
+    bool moved = room->changed || ears->moved || ears->refitted;
     kernel_path *next = plan->paths;
     plan->changes = 0;
     reorder_direct(plan, voices, ears, wanted);

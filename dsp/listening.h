@@ -6,8 +6,6 @@
 
 /* What places a voice, and is the same for every listener. */
 typedef struct surroundings {
-    const struct head *head;
-    float head_scale;
     float directivity; /* 0 to 1 */
     bool changed;      /* since the last tick */
     reflection_pattern reflections;

@@ -4,6 +4,7 @@
 #include "dsp/crowd.h"
 #include "dsp/head.h"
 #include "dsp/listening.h"
+#include "dsp/measured/hearing.h"
 #include "dsp/realtime.h"
 
 #include <stdatomic.h>
@@ -12,6 +13,7 @@
 
 /* The room's level moves by 4 dB a second, too slowly to be heard moving. */
 #define LEVEL_STEP_DB 0.01f
+#define WET_STEP 0.01f
 #define DIRECTIVITY_STEP 0.05f
 enum { SPOTLIGHT_TILT_STEP = 4, REMEMBERED_TICKS = REFLECTIONS_SEND_SAMPLES / HALF_TICK + 2 };
 
@@ -23,6 +25,7 @@ struct mixer {
     surroundings room;
     float level_db, gain, gain_before;
     hall_design hall;
+    float measured_wet[2];        /* at the start and the end of this tick */
     bool dry;                     /* the reflections and the hall have faded out */
     crowd *_Atomic offered_crowd; /* by the control thread */
     crowd *crowd;
@@ -49,21 +52,22 @@ bool mixer_allow_groups(mixer *self) {
     return self->offered_crowd != NULL;
 }
 
-float mixer_tail_s(const acoustics *room) {
-    return (float)(REFLECTIONS_SEND_SAMPLES + REFLECTIONS_PATTERN_SAMPLES) / HALF_RATE + hall_tail_s(room->hall);
+float mixer_tail_s(const scene *of) {
+    return (float)(REFLECTIONS_SEND_SAMPLES + REFLECTIONS_PATTERN_SAMPLES) / HALF_RATE +
+           (of->hall ? (float)of->hall->fixed_taps / SAMPLE_RATE : hall_tail_s(of->acoustics.hall));
 }
 
 static void follow_room(mixer *self, const scene *now, bool at_once) {
     surroundings *room = &self->room;
     acoustics sound = now->acoustics;
-    if (self->detail == DETAIL_DRY) {
-        sound.hall = HALL_NONE;
-        sound.reflections = 0;
-    }
+    bool sheds = self->detail == DETAIL_DRY;
+    if (sheds || now->hall) sound.hall = HALL_NONE;
+    if (sheds || (now->hall && now->hall->sources)) sound.reflections = 0;
+    float wet = sheds ? 0 : gain_from_db(sound.wet_db);
+    self->measured_wet[0] = at_once ? wet : self->measured_wet[1];
+    self->measured_wet[1] = approach(self->measured_wet[0], wet, WET_STEP);
     float directivity = sound.directivity ? 1 : 0;
-    room->changed = now->head != room->head || directivity != room->directivity;
-    room->head = now->head;
-    room->head_scale = head_scale(now->head);
+    room->changed = directivity != room->directivity;
     room->directivity = at_once ? directivity : approach(room->directivity, directivity, DIRECTIVITY_STEP);
     self->level_db = at_once ? now->level_db : approach(self->level_db, now->level_db, LEVEL_STEP_DB);
     self->gain_before = at_once ? gain_from_db(self->level_db) : self->gain;
@@ -82,7 +86,7 @@ void mixer_begin_tick(mixer *self, const scene *now, detail wanted) {
         self->voices.numbers[singer] = (int16_t)now->singers[singer].seat->number;
     }
     for (int singer = 0; singer < now->count; singer++)
-        seat_follow(now->singers[singer].seat, &now->singers[singer], spotlight_on);
+        seat_follow(now->singers[singer].seat, &now->singers[singer], now->head, spotlight_on);
     self->scene = now;
     self->detail = wanted;
     self->voices.count = now->count;
@@ -156,6 +160,25 @@ static void add_room(const mixer *self, seat *listener, const wanted_voices *wan
         half_rate_add_up(room[ear].samples, listener->room_past[ear], ears[ear].samples);
 }
 
+static void add_measured_hall(const mixer *self, const scene_singer *wanted, block ears[EARS]) {
+    seat *listener = wanted->seat;
+    if (listener->hall_heard && listener->hall_heard != wanted->hall)
+        hearing_end_hall(listener->hall_heard, self->loops, ears);
+    if ((listener->hall_heard = wanted->hall))
+        hearing_add_hall(wanted->hall, self->loops, self->scene, wanted, self->measured_wet, ears);
+}
+
+static void fit_headphones(const mixer *self, const scene_singer *wanted, block ears[EARS]) {
+    seat *listener = wanted->seat;
+    hearing *before = listener->arrived ? wanted->headphones : listener->headphones_heard;
+    if ((listener->headphones_heard = wanted->headphones) || before)
+        hearing_filter(wanted->headphones, before, self->loops, ears);
+}
+
+void mixer_turn_head(const mixer *self, int singer, float turn_deg) {
+    seat_turn(self->scene->singers[singer].seat, turn_deg);
+}
+
 void mixer_listen(const mixer *self, int singer, const float *cue, block ears[EARS]) {
     const scene_singer *wanted = &self->scene->singers[singer];
     seat *listener = wanted->seat;
@@ -166,10 +189,12 @@ void mixer_listen(const mixer *self, int singer, const float *cue, block ears[EA
     if (self->dry) send.count = 0;
     render_direct(self, wanted, &direct, ears);
     add_room(self, listener, &send, ears);
+    add_measured_hall(self, wanted, ears);
 
     for (int ear = 0; ear < EARS; ear++) {
         ramp_tick(ears[ear].samples, self->gain_before, self->gain);
         for (int at = 0; cue && at < TICK_SAMPLES; at++) ears[ear].samples[at] += cue[at];
     }
+    fit_headphones(self, wanted, ears);
     limiter_run(&listener->limiter, ears[LEFT].samples, ears[RIGHT].samples, TICK_SAMPLES);
 }

@@ -24,8 +24,8 @@ bool mixer_allow_groups(mixer *self);
 seat *seat_create(int number);
 void seat_destroy(seat *self);
 
-/* The scene and its head must stay valid until the end of the tick after their last. Flushes denormals for the
-   calling thread. */
+/* The scene, its heads and its hearings must stay valid until the end of the tick after their last. Flushes denormals
+   for the calling thread. */
 void mixer_begin_tick(mixer *self, const scene *now, detail wanted);
 
 /* `singer` is an index into the scene. The voice may hold anything: NaN becomes silence and overs are clipped. */
@@ -33,9 +33,11 @@ void mixer_sing(mixer *self, int singer, const float voice[TICK_SAMPLES]);
 
 void mixer_gather(mixer *self);
 
+/* Before they listen: how far their head is turned to the right of their facing. It stays so until told otherwise. */
+void mixer_turn_head(const mixer *self, int singer, float turn_deg);
 /* A listener must listen on every tick from their seat's first, or on none. `cue` may be a tick of sound that goes
    to both ears as it is. */
 void mixer_listen(const mixer *self, int singer, const float *cue, block ears[EARS]);
 
 /* How long a mix goes on after its voices stop. */
-float mixer_tail_s(const acoustics *room);
+float mixer_tail_s(const scene *of);

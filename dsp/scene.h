@@ -28,6 +28,8 @@ typedef struct acoustics {
 } acoustics;
 
 extern const acoustics default_acoustics;
+/* Those of the published test of 24 positions, which had no reflections. */
+acoustics published_acoustics(void);
 
 typedef struct scene_singer {
     struct seat *seat;
@@ -38,8 +40,11 @@ typedef struct scene_singer {
     bool near;              /* heard from at most 1 m, wherever the listener is */
     bool listens_elsewhere; /* from `ears`, while their voice stays at `place` */
     place ears;
-    bool hears_self;  /* their own direct sound comes back to them */
-    const float *mix; /* their own gain for each singer of the scene, in the scene's order; NULL for all 1 */
+    bool hears_self;         /* their own direct sound comes back to them */
+    const float *mix;        /* their own gain for each singer of the scene, in the scene's order; NULL for all 1 */
+    const struct head *head; /* NULL for the scene's */
+    /* Theirs alone, or NULL. In a scene with a measured hall, every listener has a hearing of it. */
+    struct hearing *hall, *headphones;
 } scene_singer;
 
 typedef struct scene {
@@ -48,6 +53,7 @@ typedef struct scene {
     float level_db; /* of every mix: see scene_automatic_level_db() */
     int count;
     const scene_singer *singers;
+    const struct fitting *hall; /* in place of the acoustics' own; or NULL */
 } scene;
 
 /* Keeps a large choir about as loud as a small one, and a little louder. */

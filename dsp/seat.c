@@ -1,5 +1,6 @@
 #include "dsp/seat.h"
 
+#include "dsp/head.h"
 #include "dsp/realtime.h"
 #include "dsp/reflections.h"
 
@@ -13,6 +14,9 @@
 #define SLOWEST_M (0.2f / TICKS_A_SECOND)
 #define FASTEST_DEG (720.0f / TICKS_A_SECOND)
 #define SLOWEST_DEG (20.0f / TICKS_A_SECOND)
+/* A tracker reports in steps, which are rounded off over a few ticks. */
+#define TURN_SHARE 0.5f
+#define TURNED_DEG 0.2f
 #define NEARNESS_STEP 0.01f
 /* The spotlight is 6 dB, half of it taken from the others so that it does not drive the limiter. */
 #define SPOTLIT_GAIN 1.4125f
@@ -55,7 +59,10 @@ static bool same_place(const place *one, const place *other) {
     return one->x_m == other->x_m && one->y_m == other->y_m && one->facing_deg == other->facing_deg;
 }
 
-void seat_follow(seat *self, const scene_singer *wanted, bool spotlight_on) {
+void seat_follow(seat *self, const scene_singer *wanted, const head *usual, bool spotlight_on) {
+    const head *worn = wanted->head ? wanted->head : usual;
+    self->refitted = worn != self->head;
+    if (self->refitted) self->head_scale = head_scale(self->head = worn);
     const place *mouth = &wanted->place, *ears = wanted->listens_elsewhere ? &wanted->ears : mouth;
     float nearness = wanted->spotlit || wanted->near ? 1 : 0;
     self->arrived = !self->seated;
@@ -71,4 +78,11 @@ void seat_follow(seat *self, const scene_singer *wanted, bool spotlight_on) {
     self->nearness = self->arrived ? nearness : approach(self->nearness, nearness, NEARNESS_STEP);
     self->nose_x = sinf(radians(self->place.facing_deg));
     self->nose_y = cosf(radians(self->place.facing_deg));
+}
+
+void seat_turn(seat *self, float turn_deg) {
+    float left_deg = remainderf(turn_deg - self->turn_deg, 360);
+    if (left_deg == 0) return;
+    self->turn_deg = fabsf(left_deg) < TURNED_DEG ? turn_deg : remainderf(self->turn_deg + TURN_SHARE * left_deg, 360);
+    self->refitted = true;
 }

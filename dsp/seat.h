@@ -41,6 +41,12 @@ struct seat {
     int audible_ticks;
     bool arrived, moved;
 
+    /* As a listener. */
+    const struct head *head;
+    float head_scale, turn_deg;
+    bool refitted; /* the head has changed or turned since the last tick */
+    struct hearing *hall_heard, *headphones_heard;
+
     colour colour;
     fft_window front, back;
     voice_spectra voice;
@@ -56,4 +62,6 @@ struct seat {
 };
 
 /* Once a tick: glides toward what the scene says of this singer. `spotlight_on` is true when anyone is spotlit. */
-void seat_follow(seat *self, const scene_singer *wanted, bool spotlight_on);
+void seat_follow(seat *self, const scene_singer *wanted, const struct head *usual, bool spotlight_on);
+/* After that: goes toward the way that a tracker says the head points. */
+void seat_turn(seat *self, float turn_deg);

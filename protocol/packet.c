@@ -1,6 +1,6 @@
 #include "protocol/packet.h"
 
-enum { SOUND = 1, STAMP, TIMING, WISH, STANDING, CHALLENGE, RESPONSE, BYE, HEARING };
+enum { SOUND = 1, STAMP, TIMING, WISH, STANDING, CHALLENGE, RESPONSE, BYE, HEARING, TURN };
 enum { SOUND_HEAD_BYTES = 6, LONGEST_FIELD_HEAD = 3, STANDING_BYTES = 28 };
 
 static void put_frame(writer *out, const frame *sound) {
@@ -36,6 +36,7 @@ size_t packet_write(const packet *contents, uint8_t payload[PAYLOAD_BYTES]) {
     if (contents->has_standing) put_standing(&fields, &contents->standing);
     if (contents->has_hearing)
         put_number_field(&fields, HEARING, (uint64_t)contents->heard_ticks << 32 | contents->unheard_ticks, 8);
+    if (contents->has_turn) put_number_field(&fields, TURN, (uint16_t)contents->turn_centideg, 2);
     if (contents->challenge) put_number_field(&fields, CHALLENGE, contents->challenge, 8);
     if (contents->response) put_number_field(&fields, RESPONSE, contents->response, 8);
     if (contents->bye) put_number_field(&fields, BYE, contents->bye, 1);
@@ -106,6 +107,10 @@ bool packet_parse(const uint8_t *payload, size_t bytes, packet *contents) {
             contents->has_hearing = true;
             contents->heard_ticks = (uint32_t)take_number(&value, 4);
             contents->unheard_ticks = (uint32_t)take_number(&value, 4);
+            break;
+        case TURN:
+            contents->has_turn = true;
+            contents->turn_centideg = (int16_t)take_number(&value, 2);
             break;
         case CHALLENGE: contents->challenge = take_number(&value, 8); break;
         case RESPONSE: contents->response = take_number(&value, 8); break;

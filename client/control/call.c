@@ -30,19 +30,29 @@ bool server_from_link(server *to, const char *link, problem *why) {
                        to->link.host);
 }
 
-static CURLcode post(CURL *curl, const server *to, const char *command, const char *name, FILE *reply) {
-    char link[LINK_BYTES], url[2 * LINK_BYTES + 3 * NAME_BYTES], bearer[LINK_BYTES];
-    invite_format(&to->link, "api/v1/", link);
-    char *fragment = strchr(link, '#'), *room = to->room ? curl_easy_escape(curl, to->room, 0) : NULL;
+/* NULL for a value that is not given. */
+static void add_to_query(CURLU *url, const char *label, const char *value) {
+    char pair[4 * NAME_BYTES];
+    snprintf(pair, sizeof pair, "%s=%s", label, value ? value : "");
+    if (value) curl_url_set(url, CURLUPART_QUERY, pair, CURLU_APPENDQUERY | CURLU_URLENCODE);
+}
+
+static CURLcode post(CURL *curl, const server *to, const char *command, const char *name, const char *singer,
+                     FILE *reply) {
+    char link[LINK_BYTES], path[LINK_BYTES], bearer[LINK_BYTES];
+    invite_format(&to->link, "", link);
+    char *fragment = strchr(link, '#');
     *fragment++ = 0;
-    char *escaped = name ? curl_easy_escape(curl, name, 0) : NULL;
-    snprintf(url, sizeof url, "%s%s?%s%.200s%s%.1200s", link, command, room ? "room=" : "", room ? room : "",
-             escaped ? "&name=" : "", escaped ? escaped : "");
-    curl_free(escaped);
+    CURLU *url = curl_url();
+    snprintf(path, sizeof path, "/api/v1/%s", command);
+    curl_url_set(url, CURLUPART_URL, link, 0);
+    curl_url_set(url, CURLUPART_PATH, path, 0);
+    add_to_query(url, "room", to->room);
+    add_to_query(url, "name", name);
+    add_to_query(url, "singer", singer);
     snprintf(bearer, sizeof bearer, "Authorization: Bearer %s", fragment);
-    curl_free(room);
     struct curl_slist *headers = curl_slist_append(curl_slist_append(NULL, bearer), "Expect:");
-    curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_CURLU, url);
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, reply);
     curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, 5L);
@@ -54,6 +64,7 @@ static CURLcode post(CURL *curl, const server *to, const char *command, const ch
     if (to->authority) curl_easy_setopt(curl, CURLOPT_CAINFO, to->authority);
     CURLcode code = curl_easy_perform(curl);
     curl_slist_free_all(headers);
+    curl_url_cleanup(url);
     return code;
 }
 
@@ -76,8 +87,8 @@ static int show_progress(void *context, curl_off_t to_get, curl_off_t got, curl_
 }
 
 /* The body is in memory, or else in `file`. */
-static json_t *call(const server *to, const char *command, const char *name, const void *body, FILE *file,
-                    int64_t bytes, problem *why) {
+static json_t *call(const server *to, const char *command, const char *name, const char *singer, const void *body,
+                    FILE *file, int64_t bytes, problem *why) {
     char *text = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&text, &length);
@@ -89,7 +100,7 @@ static json_t *call(const server *to, const char *command, const char *name, con
         curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)bytes);
         curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, show_progress);
         curl_easy_setopt(curl, CURLOPT_NOPROGRESS, (long)!file);
-        code = post(curl, to, command, name, stream);
+        code = post(curl, to, command, name, singer, stream);
         terminal_clear_status();
     }
     if (stream) fclose(stream);
@@ -102,10 +113,11 @@ static json_t *call(const server *to, const char *command, const char *name, con
 }
 
 json_t *call_with_bytes(const server *to, const char *command, const void *body, size_t bytes, problem *why) {
-    return call(to, command, NULL, body, NULL, (int64_t)bytes, why);
+    return call(to, command, NULL, NULL, body, NULL, (int64_t)bytes, why);
 }
 
-json_t *call_with_file(const server *to, const char *command, const char *name, const char *path, problem *why) {
+json_t *call_with_file(const server *to, const char *command, const char *name, const char *singer, const char *path,
+                       problem *why) {
     struct stat facts;
     bool exists = stat(path, &facts) == 0;
     if (exists && !S_ISREG(facts.st_mode)) {
@@ -117,7 +129,7 @@ json_t *call_with_file(const server *to, const char *command, const char *name, 
         problem_set(why, "%s. Check the path.", strerror(errno));
         return NULL;
     }
-    json_t *result = call(to, command, name, NULL, file, facts.st_size, why);
+    json_t *result = call(to, command, name, singer, NULL, file, facts.st_size, why);
     fclose(file);
     return result;
 }

@@ -1,25 +1,23 @@
 /* risersctl: the command line. */
 #include "client/control/call.h"
+#include "client/control/input.h"
 #include "client/control/print.h"
+#include "client/control/scoring.h"
 #include "client/control/verbs.h"
 #include "protocol/name.h"
 #include "protocol/terminal/terminal.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { ROSTER_BYTES = 8 << 20 };
 
 static json_t *read_roster(const server *to, const char *path, problem *why) {
-    static char bytes[ROSTER_BYTES + 1];
-    FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
-    size_t length = file ? fread(bytes, 1, sizeof bytes, file) : 0;
-    bool read = file && !ferror(file);
-    if (!read) problem_set(why, "%s. Check the path.", strerror(errno));
-    if (length > ROSTER_BYTES) read = problem_set(why, "it is larger than 8 MiB. Keep only the names and parts.");
-    if (file) fclose(file);
-    json_t *result = read ? call_with_bytes(to, "read_roster", bytes, length, why) : NULL, *note;
+    size_t length;
+    char *bytes = input_read(path, ROSTER_BYTES, &length, why);
+    json_t *result = bytes ? call_with_bytes(to, "read_roster", bytes, length, why) : NULL, *note;
+    free(bytes);
     if (!result) problem_locate(why, "%s", path);
     size_t index;
     json_array_foreach (json_object_get(result, "notes"), index, note)
@@ -27,21 +25,39 @@ static json_t *read_roster(const server *to, const char *path, problem *why) {
     return result;
 }
 
-/* Without a name it gets the file's, if that is text. */
-static json_t *upload_track(const server *to, const char *path, const char *name, problem *why) {
+/* Without a name it gets the file's, if that is text: a track's without its ending. */
+static json_t *upload(const server *to, const char *command, const char *path, const json_t *arguments, problem *why) {
     const char *slash = strrchr(path, '/'), *base = slash ? slash + 1 : path, *dot = strrchr(base, '.');
+    const char *name = json_string_value(json_object_get(arguments, "name"));
     char own[NAME_BYTES];
-    if (name_clean(base, dot && dot > base ? (size_t)(dot - base) : strlen(base), own)) own[0] = 0;
-    json_t *result = call_with_file(to, "upload_track", name ? name : own, path, why);
+    if (name_clean(base, dot && dot > base && !strcmp(command, "upload_track") ? (size_t)(dot - base) : strlen(base),
+                   own))
+        own[0] = 0;
+    json_t *result = call_with_file(to, command, name ? name : own,
+                                    json_string_value(json_object_get(arguments, "singer")), path, why);
     if (!result) problem_locate(why, "%s", path);
     return result;
 }
 
-static json_t *run(const server *to, const char *command, const json_t *arguments, problem *why) {
+/* A head or a hall that names a file on this machine is uploaded first. */
+static bool upload_measured(const server *to, json_t *settings, const char *setting, const char *command,
+                            problem *why) {
+    const char *path = json_string_value(json_object_get(settings, setting));
+    if (!path || !strpbrk(path, "./") || (access(path, F_OK) != 0 && !strchr(path, '/'))) return true;
+    json_t *result = upload(to, command, path, NULL, why);
+    json_object_set(settings, setting, json_object_get(result, "name"));
+    json_decref(result);
+    return result != NULL;
+}
+
+static json_t *run(const server *to, const char *command, json_t *arguments, problem *why) {
     const char *path = json_string_value(json_object_get(arguments, "file"));
+    json_t *settings = !strcmp(command, "ears") ? arguments : json_object_get(arguments, "acoustics");
+    if (!upload_measured(to, settings, "head", "upload_head", why) ||
+        !upload_measured(to, settings, "hall", "upload_hall", why))
+        return NULL;
     if (!path) return call_with(to, command, arguments, why);
-    if (!strcmp(command, "upload_track"))
-        return upload_track(to, path, json_string_value(json_object_get(arguments, "name")), why);
+    if (!strncmp(command, "upload_", strlen("upload_"))) return upload(to, command, path, arguments, why);
     json_t *read = read_roster(to, path, why), *singer;
     if (!read || strcmp(command, "import") != 0) return read;
     size_t index;
@@ -70,6 +86,7 @@ int main(int argc, char **argv) {
     static word_list words;
     int status = options_parse(&(command_rules){"risersctl", verbs_usage, options}, argc, argv, &words);
     if (status != OPTIONS_GO_ON) return status;
+    if (words.count && !strcmp(words.words[0], "score")) return terminal_finish(scoring_run(&words, as_json));
     if (!link || !*link) return terminal_misuse("give the conductor's link, with --link or in RISERS_LINK.");
     problem why;
     char command[COMMAND_NAME_BYTES];

@@ -64,6 +64,11 @@ void print_result(const char *command, json_t *result) {
         print_table(json_object_get(result, "rooms"), (const char *const[]){"name", "roster", "present", NULL});
     } else if (!strcmp(command, "takes") || !strcmp(command, "tracks")) {
         print_table(json_object_get(result, command), (const char *const[]){"name", "seconds", NULL});
+    } else if (!strcmp(command, "heads") || !strcmp(command, "halls")) {
+        for (size_t index = 0; index < json_array_size(json_object_get(result, command)); index++) {
+            print_value(json_array_get(json_object_get(result, command), index));
+            putchar('\n');
+        }
     } else if (!strcmp(command, "take_files")) {
         print_table(json_object_get(result, "files"), (const char *const[]){"name", "bytes", "link", NULL});
         printf("All of them: ");
@@ -73,7 +78,7 @@ void print_result(const char *command, json_t *result) {
         print_table(json_object_get(result, "parts"), (const char *const[]){"part", "note", "cents", "singing", NULL});
         putchar('\n');
         print_table(singers, (const char *const[]){"name", "note", "cents", "hertz", NULL});
-    } else if (!strcmp(command, "import") || !strcmp(command, "record") || !strcmp(command, "upload_track") ||
+    } else if (!strcmp(command, "import") || !strcmp(command, "record") || !strncmp(command, "upload_", 7) ||
                !strcmp(command, "guide") || !strcmp(command, "stand_in")) {
         print_pairs(result);
     } else if (json_is_string(json_object_get(result, "csv"))) {

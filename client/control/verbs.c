@@ -13,6 +13,11 @@ const char verbs_usage[] =
     "  formation sectional|mixed|circle|double [--spacing METRES]\n"
     "  save-formation NAME            also recall-formation and delete-formation\n"
     "  set KEY VALUE                  an acoustic setting, such as: set hall church\n"
+    "  set head|hall FILE             upload and use a SOFA head, a hall's response or a SOFA room\n"
+    "  upload-head FILE [NAME]        also heads, and delete-head NAME; the same for halls\n"
+    "  ears [NAME] [KEY=VALUE]...     a singer's own head or itd_scale, or headphones=off\n"
+    "  upload-headphones FILE [NAME]  a compensation filter for that singer\n"
+    "  score CSV...                   the results of a listening test; it needs no link\n"
     "  edit NAME KEY=VALUE...         name, part, level_db, muted or tilt\n"
     "  mix-part PART KEY=VALUE...     level_db or muted\n"
     "  mute-all [on|off]\n"
@@ -82,6 +87,12 @@ static const struct verb {
     {"metronome", {"action"}, 0},
     {"upload_track", {"file", "name"}, 1},
     {"delete_track", {"track"}, 1},
+    {"upload_head", {"file", "name"}, 1},
+    {"upload_hall", {"file", "name"}, 1},
+    {"upload_headphones", {"file", "singer"}, 1},
+    {"delete_head", {"head"}, 1},
+    {"delete_hall", {"hall"}, 1},
+    {"ears", {"singer"}, 0},
     {"play", {"track"}, 0},
     {"seek", {"seconds"}, 1},
     {"loop", {"from", "to"}, 0},

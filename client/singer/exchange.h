@@ -29,6 +29,8 @@ typedef struct answer_datagram {
 typedef struct exchange {
     /* From the control thread. */
     ring *sealers, *openers;
+    _Atomic int turn_centideg;
+    _Atomic int64_t turned_ns; /* 0 until a tracker has spoken */
 
     /* From the capture thread. */
     meter microphone;

@@ -172,6 +172,11 @@ void singer_attend(singer *self, int64_t now_ns) {
         send_hello(self, now_ns);
 }
 
+void singer_turn_head(singer *self, float turn_deg, int64_t now_ns) {
+    self->shared.turn_centideg = (int)lrintf(100 * remainderf(turn_deg, 360));
+    self->shared.turned_ns = now_ns;
+}
+
 singer_report singer_take_stock(const singer *self, int64_t now_ns) {
     const exchange *shared = &self->shared;
     int64_t silent_ns = shared->heard_ns ? now_ns - shared->heard_ns : 0;

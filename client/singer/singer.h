@@ -47,6 +47,8 @@ void singer_leave(singer *self);
 
 /* Control thread, about every 10 ms: joins, and joins again when the daemon falls silent. */
 void singer_attend(singer *self, int64_t now_ns);
+/* How far a tracker says that their head is turned to the right. After a second with no word it goes back. */
+void singer_turn_head(singer *self, float turn_deg, int64_t now_ns);
 singer_report singer_take_stock(const singer *self, int64_t now_ns);
 /* Once in. It is a secret. */
 void singer_page_link(const singer *self, char link[LINK_BYTES]);

@@ -11,6 +11,7 @@
 enum { WISH_TICKS = 20, GOODBYES = 3 };
 /* The daemon's last word on the slack is not steered by for longer than this. */
 #define FRESH_NS (250 * MILLISECOND_NS)
+#define TRACKED_NS SECOND_NS
 
 struct uplink {
     exchange *shared;
@@ -100,6 +101,9 @@ static void send_tick(uplink *self, double behind_frames, const delivery *given)
         (int16_t)within(llround(ahead_samples - (double)given->missed_ns / SAMPLE_NS), INT16_MIN, INT16_MAX);
 
     stamp(self, &contents, given->came_ns - self->device.format.latency_ns, behind_frames * samples_a_frame);
+    int64_t turned_ns = self->shared->turned_ns;
+    contents.has_turn = turned_ns && given->came_ns - turned_ns < TRACKED_NS;
+    contents.turn_centideg = (int16_t)self->shared->turn_centideg;
     send_packet(self, &contents);
 }
 

@@ -1,6 +1,6 @@
 #include "client/swarm/repertoire.h"
 
-#include "client/swarm/chorale.h"
+#include "dsp/chorale.h"
 #include "dsp/files/audio_reader.h"
 #include "protocol/sender.h"
 

@@ -4,7 +4,15 @@
 #include "daemon/api/request.h"
 
 /* What comes with a command: the body of an HTTP request, or the binary messages of a WebSocket. */
-typedef enum command_body { BODY_ARGUMENTS, BODY_ROSTER, BODY_TRACK, BODY_SOUND } command_body;
+typedef enum command_body {
+    BODY_ARGUMENTS,
+    BODY_ROSTER,
+    BODY_SOUND,
+    BODY_TRACK,
+    BODY_HEAD,
+    BODY_HALL,
+    BODY_HEADPHONES
+} command_body;
 
 typedef struct command {
     const char *name;
@@ -19,7 +27,7 @@ typedef struct command {
 
 /* Each list ends with an empty command. */
 extern const command looking_commands[], stage_commands[], mix_commands[], roster_commands[], access_commands[],
-    singer_commands[], guide_commands[], library_commands[], group_commands[], sound_commands[];
+    singer_commands[], guide_commands[], library_commands[], group_commands[], sound_commands[], measured_commands[];
 
 /* NULL if there is none. */
 const command *command_named(const char *name);

@@ -3,7 +3,7 @@
 
 #include "daemon/api/download.h"
 #include "daemon/api/gate.h"
-#include "daemon/guide/upload.h"
+#include "daemon/audio/spool.h"
 
 #include <libwebsockets.h>
 
@@ -32,7 +32,7 @@ typedef struct connection {
     bool admitted, closing;
     const command *command; /* HTTP: whose body is coming */
     json_t *query;          /* HTTP: the arguments in it */
-    upload *upload;
+    spool *upload;
     download *download;
     int64_t download_at, download_end;
     char *input;

@@ -125,7 +125,9 @@ static void notify_one(patron *to, json_t *event, bool passing) {
 
 static bool concerns(json_t *change, int singer) {
     return json_object_get(change, record_of(MEMBER_RECORD, singer).text) ||
-           json_object_get(change, record_of(OWN_MIX_RECORD, singer).text);
+           json_object_get(change, record_of(OWN_MIX_RECORD, singer).text) ||
+           json_object_get(change, record_of(EARS_RECORD, singer).text) ||
+           json_object_get(change, record_of(HEADPHONES_RECORD, singer).text);
 }
 
 void desk_room_changed(desk *self, rehearsal *where, json_t *change) {
@@ -143,8 +145,9 @@ void desk_room_changed(desk *self, rehearsal *where, json_t *change) {
         if (*update) to->notify(to, *update, false);
         if (to->singer && concerns(change, to->singer))
             notify_one(to,
-                       json_pack("{ss so so}", "event", "me", "me", view_singer(where, to->singer), "mix",
-                                 view_own_mix(where->room, to->singer)),
+                       json_pack("{ss so so so}", "event", "me", "me", view_singer(where, to->singer), "mix",
+                                 view_own_mix(where->room, to->singer), "ears",
+                                 view_ears(where->room, to->singer, NULL)),
                        false);
     }
     free(updates[0]);
@@ -269,7 +272,7 @@ void desk_submit(desk *self, patron *from, const command *which, json_t *argumen
         from->answer(from, tag, REFUSED_TOO_MANY, reply);
         json_decref(reply);
         free(with.bytes);
-        errand_release(with.track);
+        errand_release(with.upload);
         return;
     }
     *made = (job){
@@ -280,7 +283,7 @@ void desk_submit(desk *self, patron *from, const command *which, json_t *argumen
                               .file = with.bytes,
                               .file_bytes = with.length,
                               .pipe = with.pipe,
-                              .errand = with.track};
+                              .errand = with.upload};
     /* Each connection's first waiting command goes before anyone's second, so that no page can hold up the rest. */
     job **link = &self->queue;
     for (; *link && (*link)->turn <= from->waiting; link = &(*link)->next) continue;

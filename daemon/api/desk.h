@@ -31,11 +31,11 @@ bool desk_is_writing(const desk *self);
 const house *desk_house(const desk *self);
 bool desk_knows(const desk *self, const pass *shown);
 
-/* What came with a command: a roster's bytes from malloc(), a track's errand, or a pipe that the patron keeps. */
+/* What came with a command: a roster's bytes from malloc(), an upload's errand, or a pipe that the patron keeps. */
 typedef struct enclosure {
     void *bytes;
     size_t length;
-    errand *track;
+    errand *upload;
     sound_pipe *pipe;
 } enclosure;
 

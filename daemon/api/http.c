@@ -2,6 +2,9 @@
 #include "daemon/api/connection.h"
 #include "daemon/api/pages.h"
 #include "daemon/api/ticket.h"
+#include "daemon/guide/upload.h"
+#include "daemon/measured/conversion.h"
+#include "daemon/measured/delivery.h"
 #include "daemon/roster/roster.h"
 
 #include <inttypes.h>
@@ -19,13 +22,13 @@ static const char guard_headers[] =
     "no-store\r\n";
 
 static bool send_head(connection *self, int status, const char *type, int64_t bytes, const char *more) {
-    char head[1024];
+    char lines[1024];
     int length =
-        snprintf(head, sizeof head, "HTTP/1.1 %d %s\r\nContent-Type: %s\r\nContent-Length: %" PRId64 "\r\n%s%s%s\r\n",
+        snprintf(lines, sizeof lines, "HTTP/1.1 %d %s\r\nContent-Type: %s\r\nContent-Length: %" PRId64 "\r\n%s%s%s\r\n",
                  status, status < HTTP_STATUS_BAD_REQUEST ? "OK" : "Refused", type, bytes, guard_headers, more,
                  self->closing ? "Connection: close\r\n" : "");
     lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, ANSWER_S);
-    return connection_queue(self, head, length);
+    return connection_queue(self, lines, length);
 }
 
 static void respond(connection *self, int status, const char *type, const void *body, size_t bytes, bool with_body) {
@@ -105,6 +108,7 @@ static void serve_take(connection *self, const char *path, bool with_body) {
 
 static void serve_page(connection *self, const char *path, bool with_body) {
     const char *name = !strcmp(path, "/conduct")                      ? "conduct.html"
+                       : !strcmp(path, "/tests")                      ? "tests.html"
                        : !strcmp(path, "/join") || !strcmp(path, "/") ? "join.html"
                                                                       : path + (*path == '/');
     const page *found = pages;
@@ -123,6 +127,9 @@ static const struct {
     [BODY_ROSTER] = {ROSTER_FILE_BYTES, "a roster file has at most 8 MiB. Keep only the names and parts."},
     [BODY_SOUND] = {COMMAND_BYTES, "a command has at most 1 MiB."},
     [BODY_TRACK] = {UPLOAD_BYTES_MOST, "a track has at most 500 MiB. Save it as FLAC or MP3."},
+    [BODY_HEAD] = {MEASURED_FILE_BYTES, MEASURED_FILE_TOO_LARGE},
+    [BODY_HALL] = {MEASURED_FILE_BYTES, MEASURED_FILE_TOO_LARGE},
+    [BODY_HEADPHONES] = {HEADPHONE_FILE_BYTES, "a headphone filter has at most 2,048 taps, and its file 1 MiB."},
 };
 
 static void submit(connection *self) {
@@ -140,7 +147,7 @@ static void submit(connection *self) {
     self->input = NULL;
     self->upload = NULL;
     self->patron.answer = answer_request;
-    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, with.track ? CONVERTING_S : ANSWER_S);
+    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, with.upload ? CONVERTING_S : ANSWER_S);
     desk_submit(self->site->desk, &self->patron, which, arguments, NULL, with, false);
     json_decref(arguments);
 }
@@ -148,7 +155,7 @@ static void submit(connection *self) {
 static bool take_body(connection *self, const void *data, size_t bytes) {
     problem why;
     if (!self->upload) return connection_gather(self, data, bytes, body_limits[self->command->body].bytes);
-    if (upload_append(self->upload, data, bytes, &why)) return true;
+    if (spool_append(self->upload, data, bytes, &why)) return true;
     errand_release((errand *)self->upload);
     self->upload = NULL;
     self->command = NULL;
@@ -172,7 +179,15 @@ static refusal begin_upload(connection *self, problem *why) {
     identify(home, &self->patron.pass, &who);
     if (!command_allows(self->command, who.rank, why)) return REFUSED_FORBIDDEN;
     read_query(self, "name");
-    return (self->upload = upload_begin(house_grounds(home)->tracks_folder, why)) ? 0 : REFUSED_UNAVAILABLE;
+    command_body body = self->command->body;
+    if (body == BODY_HEADPHONES) read_query(self, "singer");
+    self->upload = body == BODY_TRACK ? upload_begin(house_grounds(home)->tracks_folder, why)
+                                      : delivery_begin(house_grounds(home)->measured_folder,
+                                                       body == BODY_HEAD   ? MEASURED_HEAD
+                                                       : body == BODY_HALL ? MEASURED_HALL
+                                                                           : MEASURED_HEADPHONES,
+                                                       why);
+    return self->upload ? 0 : REFUSED_UNAVAILABLE;
 }
 
 /* Everything that can be refused before the body is read. */
@@ -198,11 +213,11 @@ static refusal examine(connection *self, const char *path, unsigned long long bo
 
 static void begin_request(connection *self, const char *path) {
     char value[32];
-    bool head = lws_hdr_total_length(self->wsi, WSI_TOKEN_HEAD_URI),
+    bool peek = lws_hdr_total_length(self->wsi, WSI_TOKEN_HEAD_URI),
          get = lws_hdr_total_length(self->wsi, WSI_TOKEN_GET_URI);
     unsigned long long body_bytes =
         strtoull(connection_header(self, WSI_TOKEN_HTTP_CONTENT_LENGTH, value, sizeof value), NULL, 10);
-    if ((head || get) && !body_bytes && strncmp(path, "/api/", 5) != 0) {
+    if ((peek || get) && !body_bytes && strncmp(path, "/api/", 5) != 0) {
         (strncmp(path, TICKET_PATH, strlen(TICKET_PATH)) == 0 ? serve_take : serve_page)(self, path, get);
         return;
     }
@@ -210,7 +225,7 @@ static void begin_request(connection *self, const char *path) {
     const char *message;
     problem why;
     refusal kind = examine(self, path, body_bytes, &message);
-    if (!kind && self->command->body == BODY_TRACK && (kind = begin_upload(self, &why))) message = why.text;
+    if (!kind && self->command->body >= BODY_TRACK && (kind = begin_upload(self, &why))) message = why.text;
     if (kind) {
         self->command = NULL;
         refuse_request(self, kind, message);

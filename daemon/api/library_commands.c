@@ -148,10 +148,6 @@ static bool delete_take(request *asked) {
     return delete_files(asked, TAKE_RECORD, id, name ? take_path(asked, name).text : NULL);
 }
 
-static void keep_track(request *asked) {
-    upload_keep((upload *)asked->errand);
-}
-
 static bool upload_track(request *asked) {
     char wanted[NAME_BYTES] = "", name[NAME_BYTES];
     if (!asked->errand) return problem_set(&asked->why, "send the track as the body of an HTTP request.");
@@ -159,18 +155,18 @@ static bool upload_track(request *asked) {
     if (room_count_of(asked->room, TRACK_RECORD) >= TRACKS_MOST)
         return REFUSE(asked, REFUSED_CONFLICT, "a room keeps %d tracks. Delete some.", TRACKS_MOST);
     if (!asked->errand->done) return request_await(asked, asked->errand, request_start_errand);
-    track_file file;
+    const spool *sent = (const spool *)asked->errand;
     int64_t samples;
-    if (!upload_result((upload *)asked->errand, &file, &samples, &asked->why)) return false;
+    if (!upload_result(sent, &samples, &asked->why)) return false;
     if (!wanted[0]) snprintf(wanted, sizeof wanted, "Track");
     snprintf(name, sizeof name, "%s", wanted);
     for (int number = 2; room_find_named(asked->room, TRACK_RECORD, name); number++)
         text_numbered(wanted, " ", number, name);
     int id = change_next_id(asked->room, asked->change);
     json_object_set_new(asked->change, record_of(TRACK_RECORD, id).text,
-                        json_pack("{ss ss sI}", "name", name, "file", file.name, "samples", (json_int_t)samples));
-    json_object_update_new(asked->result, view_track(&(track){id, name, file.name, samples}));
-    asked->then = keep_track;
+                        json_pack("{ss ss sI}", "name", name, "file", sent->name, "samples", (json_int_t)samples));
+    json_object_update_new(asked->result, view_track(&(track){id, name, sent->name, samples}));
+    asked->then = request_keep_upload;
     return true;
 }
 

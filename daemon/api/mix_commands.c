@@ -5,8 +5,11 @@
 enum { PARTS_MOST = 200 };
 
 static bool set(request *asked) {
-    acoustics sound = room_acoustics(asked->room);
-    if (!argument_needed(asked, "acoustics") || !acoustics_update(&sound, argument(asked, "acoustics"), &asked->why))
+    room_sound sound = room_acoustics(asked->room);
+    json_t *given = argument(asked, "acoustics");
+    if (!argument_needed(asked, "acoustics") || !acoustics_update(&sound, given, &asked->why) ||
+        (value_of(given, "head") && !request_measured(asked, MEASURED_HEAD, sound.head)) ||
+        (value_of(given, "hall") && !request_measured(asked, MEASURED_HALL, sound.hall)))
         return false;
     json_object_set_new(asked->change, "acoustics", acoustics_json(&sound));
     return true;

@@ -1,9 +1,12 @@
 #include "daemon/api/request.h"
 
+#include "daemon/audio/spool.h"
+#include "daemon/measured/loading.h"
 #include "daemon/room/part.h"
 
 #include <qrencode.h>
 #include <sodium.h>
+#include <string.h>
 
 bool identify(const house *home, const pass *shown, identity *who) {
     *who = (identity){.rank = AS_OPERATOR};
@@ -28,6 +31,10 @@ void request_start_errand(request *asked) {
     if (runner->start(runner->context, asked->errand)) return;
     errand_release(asked->errand);
     asked->errand = NULL;
+}
+
+void request_keep_upload(request *asked) {
+    ((spool *)asked->errand)->kept = true;
 }
 
 void request_carry_out(request *asked) {
@@ -76,6 +83,21 @@ bool request_named(request *asked, const char *kind, const char *name, int *id) 
     if (!json_is_number(value)) *id = room_find_named(asked->room, kind, text);
     return room_record(asked->room, record_of(kind, *id).text) ||
            REFUSE(asked, REFUSED_NOT_FOUND, "there is no such %s. \"%ss\" lists them.", name, name);
+}
+
+bool request_measured(request *asked, measured_kind kind, char name[MEASURED_NAME_BYTES]) {
+    const char *what = measured_kind_names[kind];
+    if (!strcmp(name, KEMAR_HEAD) && !kemar_path())
+        return REFUSE(asked, REFUSED_NOT_FOUND, "this server lacks the KEMAR head. Upload a SOFA file instead.");
+    if (!names_a_file(name)) return true;
+    char clean[NAME_BYTES];
+    int id = name_clean(name, strlen(name), clean) ? 0 : room_find_named(asked->room, measured_records[kind], clean);
+    if (!id)
+        return REFUSE(asked, REFUSED_NOT_FOUND, "there is no %s \"%.200s\". Upload it first; \"%ss\" lists them.", what,
+                      name, what);
+    snprintf(name, MEASURED_NAME_BYTES, "%s",
+             json_string_value(value_of(room_record(asked->room, record_of(measured_records[kind], id).text), "name")));
+    return true;
 }
 
 bool request_part(request *asked, const char *text, char part[NAME_BYTES]) {

@@ -63,6 +63,8 @@ typedef struct request {
    done, the command is run again from the start, and finds it in the request. */
 bool request_await(request *asked, errand *work, void (*then)(request *asked));
 void request_start_errand(request *asked);
+/* As `then`, for a command whose errand is an upload. */
+void request_keep_upload(request *asked);
 
 /* Does what a command has written down, once its change is stored. One that waits has only its `then` called. */
 void request_carry_out(request *asked);
@@ -75,8 +77,10 @@ bool argument_needed(request *asked, const char *name);
 bool request_singer(request *asked, const json_t *value, member *found);
 /* The singer who asks, or for a conductor the argument "singer". */
 bool request_whom(request *asked, member *found);
-/* A track or a take, which is given in that argument by name or by id. */
+/* A track, a take, a head or a hall, which is given in that argument by name or by id. */
 bool request_named(request *asked, const char *kind, const char *name, int *id);
+/* Checks that the room has a head or a hall of that name, unless it is built in, and puts it as it is stored. */
+bool request_measured(request *asked, measured_kind kind, char name[MEASURED_NAME_BYTES]);
 /* Not empty, and in its stored spelling. */
 bool request_part(request *asked, const char *text, char part[NAME_BYTES]);
 

@@ -1,6 +1,8 @@
 #include "daemon/api/view.h"
 
+#include "daemon/measured/loading.h"
 #include "daemon/room/acoustics.h"
+#include "daemon/room/ears.h"
 #include "daemon/room/mix.h"
 #include "daemon/room/scene_file.h"
 #include "dsp/realtime.h"
@@ -13,6 +15,25 @@ json_t *view_formations(const room *of) {
     json_object_foreach (room_records(of), record, value)
         if (record_is(FORMATION_RECORD, record)) json_array_append(names, json_object_get(value, "name"));
     return names;
+}
+
+json_t *view_measured(const room *of, measured_kind kind) {
+    json_t *names = kind == MEASURED_HEAD ? json_pack("[ss*]", PARAMETRIC_HEAD, kemar_path() ? KEMAR_HEAD : NULL)
+                                          : json_array(),
+           *value;
+    const char *record;
+    json_object_foreach (room_records(of), record, value)
+        if (record_is(measured_records[kind], record)) json_array_append(names, json_object_get(value, "name"));
+    return names;
+}
+
+json_t *view_ears(const room *of, int singer, const own_fit *fit) {
+    const own_fit shown = fit ? *fit : ears_own_fit(of, singer);
+    json_t *filter = json_copy(room_record(of, record_of(HEADPHONES_RECORD, singer).text));
+    json_object_del(filter, "filter");
+    json_t *view = json_pack("{sn sn so?}", "head", "itd_scale", "headphones", filter);
+    json_object_update_new(view, own_fit_json(&shown));
+    return view;
 }
 
 static json_t *seconds_json(int64_t ticks) {
@@ -90,13 +111,15 @@ static json_t *if_member(const room *of, json_t *id) {
 static json_t *view_room(const rehearsal *where, bool for_conductor) {
     const room *of = where->room;
     const json_t *mix = room_record(of, "mix"), *listen = room_record(of, "listen");
-    acoustics sound = room_acoustics(of);
+    room_sound sound = room_acoustics(of);
     json_t *parts = value_of(mix, "parts"), *from = value_of(listen, "from");
     json_t *view =
         json_pack("{ss so sb sO? so}", "name", room_name(of), "acoustics", acoustics_json(&sound), "muted",
                   json_is_true(value_of(mix, "muted")), "spotlight", if_member(of, value_of(mix, "spotlight")), "parts",
                   parts ? json_incref(parts) : json_object());
     json_object_update_new(view, view_tools(where));
+    json_object_set_new(view, "heads", view_measured(of, MEASURED_HEAD));
+    json_object_set_new(view, "halls", view_measured(of, MEASURED_HALL));
     if (!for_conductor) return view;
     json_object_update_new(view, json_pack("{so si ss sO?}", "tracks", view_tracks(of), "takes",
                                            room_count_of(of, TAKE_RECORD), "conductor_hears",
@@ -149,9 +172,10 @@ json_t *view_state(const rehearsal *where, int singer) {
         if (!singer || rehearsal_hears(where, &roster[index]))
             json_array_append_new(singers, view_member(where, &roster[index]));
     free(roster);
-    return json_pack("{so so so so* so*}", "room", view_room(where, !singer), "singers", singers, "chat",
+    return json_pack("{so so so so* so* so*}", "room", view_room(where, !singer), "singers", singers, "chat",
                      json_copy(where->chat), "me", singer ? view_singer(where, singer) : NULL, "mix",
-                     singer ? view_own_mix(where->room, singer) : NULL);
+                     singer ? view_own_mix(where->room, singer) : NULL, "ears",
+                     singer ? view_ears(where->room, singer, NULL) : NULL);
 }
 
 json_t *view_update(const rehearsal *where, json_t *change, bool for_conductor) {
@@ -174,7 +198,7 @@ json_t *view_update(const rehearsal *where, json_t *change, bool for_conductor) 
 json_t *view_scene(const rehearsal *where) {
     int count;
     member *roster = room_roster(where->room, &count);
-    acoustics sound = room_acoustics(where->room);
+    room_sound sound = room_acoustics(where->room);
     json_t *file = scene_file_json(&sound), *singers = json_object_get(file, "singers");
     for (member *who = roster; who < roster + count; who++) {
         /* A scene has no levels by part, so they go into each singer's. */
@@ -182,6 +206,7 @@ json_t *view_scene(const rehearsal *where) {
         who->muted = mix_is_muted(where->room, who);
         who->level_db = mix_level_db(where->room, who);
         json_t *singer = member_json(who);
+        json_object_update(singer, room_record(where->room, record_of(EARS_RECORD, who->id).text));
         json_object_set_new(singer, "present", json_boolean(rehearsal_hears(where, who)));
         json_array_append_new(singers, singer);
         if (mix_is_spotlit(where->room, who)) json_object_set_new(file, "spotlight", json_string(who->name));

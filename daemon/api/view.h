@@ -13,6 +13,10 @@ json_t *view_update(const rehearsal *where, json_t *change, bool for_conductor);
 json_t *view_singer(const rehearsal *where, int id);
 json_t *view_own_mix(const room *of, int singer);
 
+/* `fit` is NULL for the one that is stored. */
+json_t *view_ears(const room *of, int singer, const own_fit *fit);
+/* The names that "head" can have, or the uploaded ones that "hall" can. */
+json_t *view_measured(const room *of, measured_kind kind);
 json_t *view_formations(const room *of);
 json_t *view_track(const track *of);
 json_t *view_tracks(const room *of);

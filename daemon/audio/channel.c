@@ -20,6 +20,10 @@ enum {
     LONGEST_LATENCY_SAMPLES = 10 * SAMPLE_RATE,
 };
 #define CHALLENGE_INTERVAL_NS (20 * MILLISECOND_NS)
+/* A head that is no longer tracked eases back to the front: by this share each tick, and at least by the step. */
+#define UNTRACKED_NS (250 * MILLISECOND_NS)
+#define EASE_SHARE 0.005f
+#define EASE_STEP_DEG 0.02f
 #define LATENCY_SHARE 0.02
 /* Of an offset, each tick: a high-pass at 3 Hz. */
 #define OFFSET_SHARE 0.05f
@@ -40,7 +44,8 @@ struct channel {
     int64_t piped_count;
     jitter *jitter;
     sender *sender;
-    float gain, offset;
+    float gain, offset, turn_deg;
+    int64_t turned_ns;
     double latency_samples;
     int leaving_ticks;
     int64_t reported_tick;
@@ -165,6 +170,10 @@ static void take_packet(channel *self, const packet *contents, int64_t counter, 
     jitter_push(self->jitter, contents, counter, arrived_ns);
     if (contents->bye) channel_dismiss(self, REASON_LEFT);
     if (!newest) return;
+    if (contents->has_turn) {
+        self->turn_deg = remainderf((float)contents->turn_centideg / 100, 360);
+        self->turned_ns = arrived_ns;
+    }
     if (contents->has_wish) sender_grant(self->sender, contents->wish);
     if (contents->has_wish) SET(self->step_down, contents->wish.step);
     if (contents->has_hearing) take_hearing(self, contents);
@@ -197,6 +206,10 @@ static int measure_latency(channel *self, int64_t tick, uint32_t stamp) {
     if (samples <= 0 || samples > LONGEST_LATENCY_SAMPLES) return 0;
     self->latency_samples += (samples - self->latency_samples) * (self->latency_samples > 0 ? LATENCY_SHARE : 1);
     return samples;
+}
+
+float channel_turn_deg(const channel *self) {
+    return self->turn_deg;
 }
 
 int channel_latency_samples(const channel *self) {
@@ -235,6 +248,8 @@ int channel_voice(channel *self, int64_t tick, int64_t due_ns, int linger_ticks,
     if (due_ns - channel_heard_ns(self) > CHANNEL_TIMEOUT_NS) channel_dismiss(self, REASON_TIMED_OUT);
     bool leaving = self->ending != REASON_NONE;
     if (leaving && !self->gone && ++self->leaving_ticks >= LEAVING_TICKS + linger_ticks) self->gone = true;
+    if (due_ns - self->turned_ns > UNTRACKED_NS)
+        self->turn_deg = approach(self->turn_deg, 0, fmaxf(EASE_STEP_DEG, EASE_SHARE * fabsf(self->turn_deg)));
     pulled heard;
     jitter_pull(self->jitter, due_ns, &heard);
     watch_voice(self, &heard, due_ns);

@@ -48,5 +48,7 @@ opening channel_receive(channel *self, const uint8_t *datagram, size_t bytes, co
 int channel_voice(channel *self, int64_t tick, int64_t due_ns, int linger_ticks, float voice[TICK_SAMPLES]);
 /* The same, smoothed. */
 int channel_latency_samples(const channel *self);
+/* How far their head is turned to the right. It does not wait in the jitter buffer. */
+float channel_turn_deg(const channel *self);
 /* `news` is what the room has to say of this singer; the channel adds what it has measured. */
 void channel_send_mix(channel *self, int64_t tick, const block *ears, const standing *news, const outlet *out);

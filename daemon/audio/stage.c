@@ -223,6 +223,7 @@ static void mix_for(void *context, int item, int hand) {
     bool sent = who->attendee->hears == (who->aligner ? MIX_ALIGNED : MIX_LIVE);
     float cue[TICK_SAMPLES];
     block unsent[EARS];
+    mixer_turn_head(line->troupe->mixer, line->singer, channel_turn_deg(who->attendee->channel));
     mixer_listen(line->troupe->mixer, line->singer, sent && attendee_cue(who->attendee, self->tick, cue) ? cue : NULL,
                  sent ? who->attendee->booth->ears : unsent);
 }

@@ -1,9 +1,9 @@
 #include "daemon/house/casting.h"
 
+#include "daemon/room/ears.h"
 #include "daemon/room/formation.h"
 #include "daemon/room/mix.h"
 #include "daemon/room/sectionals.h"
-#include "dsp/head.h"
 #include "dsp/realtime.h"
 
 #include <stdlib.h>
@@ -18,10 +18,6 @@ typedef struct casting {
     bool split;
 } casting;
 
-static void destroy_head(void *thing) {
-    head_destroy(thing);
-}
-
 void casting_free(void *thing) {
     cast *old = thing;
     for (mix_kind mix = 0; old && mix < MIXES; mix++) {
@@ -32,16 +28,6 @@ void casting_free(void *thing) {
     }
     if (old) free(old->attendees);
     free(old);
-}
-
-static bool fit_head(rehearsal *where, float itd_scale) {
-    if (where->head && where->head_itd_scale == itd_scale) return true;
-    head *made = head_create_parametric(itd_scale);
-    if (!made) return false;
-    if (where->head) stage_retire(where->stage, destroy_head, where->head);
-    where->head = made;
-    where->head_itd_scale = itd_scale;
-    return true;
 }
 
 static mix_kind mix_heard_by(const rehearsal *where, const member *who) {
@@ -121,15 +107,33 @@ static void fill_own_mix(const casting *self, mix_kind mix, int listener, float 
     }
 }
 
+static const head *table_for(rehearsal *where, fitting *measured, float itd_scale) {
+    return wardrobe_head(&where->wardrobe, measured ? measured : fitting_head_of_hall(where->hall), itd_scale);
+}
+
+static bool fit_listener(rehearsal *where, presence *singer, mix_kind mix, float rooms_itd_scale, scene_singer *as) {
+    const own_fit own = ears_own_fit(where->room, singer->member.id);
+    wardrobe_choose(&where->wardrobe, MEASURED_HEAD, own.head, &singer->head);
+    as->head =
+        table_for(where, own.head[0] ? singer->head : where->head, own.itd_scale > 0 ? own.itd_scale : rooms_itd_scale);
+    bool fitted =
+        presence_fit(singer, mix, where->hall,
+                     room_record(where->room, record_of(HEADPHONES_RECORD, singer->member.id).text), where->stage);
+    as->hall = singer->hall_hearings[mix];
+    as->headphones = singer->headphone_hearings[mix];
+    return fitted && as->head;
+}
+
 static bool cast_troupe(const casting *self, mix_kind mix, acoustics sound, int lag_ticks) {
-    const rehearsal *where = self->where;
+    rehearsal *where = self->where;
     troupe *made = &self->made->troupes[mix];
     scene_singer *singers = calloc(self->count + 1, sizeof *singers);
     *made = (troupe){where->mixers[mix],
-                     {where->head, sound, scene_automatic_level_db(self->present), 0, singers},
+                     {table_for(where, where->head, sound.itd_scale), sound, scene_automatic_level_db(self->present), 0,
+                      singers, where->hall},
                      calloc(self->count + 1, sizeof(cast_member)),
                      lag_ticks};
-    if (!singers || !made->members) return false;
+    if (!singers || !made->members || !made->scene.head) return false;
     for (int index = 0; index < self->count; index++) {
         presence *singer = self->everyone[index];
         const member *who = &singer->member;
@@ -154,6 +158,7 @@ static bool cast_troupe(const casting *self, mix_kind mix, acoustics sound, int 
         made->members[made->scene.count++] =
             (cast_member){singer->channel ? &self->made->attendees[index] : NULL, singer->reel,
                           mix == MIX_ALIGNED ? &singer->aligner : NULL, listens};
+        if (listens && !fit_listener(where, singer, mix, sound.itd_scale, as)) return false;
     }
     return true;
 }
@@ -162,19 +167,19 @@ static bool cast_stage(casting *self, acoustics sound, bool aligned) {
     rehearsal *where = self->where;
     int lag_ticks = aligned ? mix_lag_ticks(where->room) : 0;
     self->made = calloc(1, sizeof *self->made);
-    if (!self->made || !fit_head(where, sound.itd_scale) ||
-        !(self->made->attendees = calloc(where->count, sizeof(attendee))))
-        return false;
+    if (!self->made || !(self->made->attendees = calloc(where->count, sizeof(attendee)))) return false;
     for (; self->made->count < where->count; self->made->count++) cast_attendee(self, self->made->count, lag_ticks);
     return cast_troupe(self, MIX_LIVE, sound, 0) && (!aligned || cast_troupe(self, MIX_ALIGNED, sound, lag_ticks));
 }
 
 /* The guide's track is recorded as a voice in front of the podium. */
-static bool cast_take(const casting *self, acoustics sound, int64_t now_ns) {
+static bool cast_take(const casting *self, const room_sound *sound, int64_t now_ns) {
     const rehearsal *where = self->where;
     take_cast *made = malloc(sizeof *made + (self->count + 1) * sizeof *made->voices);
     if (!made) return false;
-    *made = (take_cast){.from_tick = now_ns / TICK_NS, .acoustics = sound, .lag_ticks = mix_lag_ticks(where->room)};
+    *made = (take_cast){.from_tick = now_ns / TICK_NS,
+                        .sound = {*sound, where->head, where->hall},
+                        .lag_ticks = mix_lag_ticks(where->room)};
     for (int index = 0; index < self->count; index++) {
         const presence *singer = self->everyone[index];
         if (singer->member.listens) continue;
@@ -196,17 +201,21 @@ static bool cast_take(const casting *self, acoustics sound, int64_t now_ns) {
 
 bool casting_renew(rehearsal *where, int64_t now_ns) {
     casting self = {.where = where};
-    acoustics sound = room_acoustics(where->room);
-    bool aligned = false;
+    const room_sound sound = room_acoustics(where->room);
+    bool aligned = false, heard = where->count || where->take;
+    wardrobe_choose(&where->wardrobe, MEASURED_HEAD, heard ? sound.head : "", &where->head);
+    wardrobe_choose(&where->wardrobe, MEASURED_HALL, heard ? sound.hall : "", &where->hall);
     gather(&self);
     for (int index = 0; index < where->count; index++)
         aligned |= mix_heard_by(where, &self.everyone[index]->member) == MIX_ALIGNED;
     if (!equip(&self, aligned, aligned || where->take || where->watched_until_ns) ||
-        (where->count && !cast_stage(&self, sound, aligned)) || (where->take && !cast_take(&self, sound, now_ns))) {
+        (where->count && !cast_stage(&self, sound.numbers, aligned)) ||
+        (where->take && !cast_take(&self, &sound, now_ns))) {
         casting_free(self.made);
         return false;
     }
     if (where->cast) stage_retire(where->stage, casting_free, where->cast);
+    wardrobe_tidy(&where->wardrobe);
     where->cast = self.made;
     where->recast_due = false;
     return true;

@@ -1,6 +1,7 @@
 #include "daemon/house/house.h"
 
 #include "daemon/house/casting.h"
+#include "daemon/record/shelf.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -57,7 +58,24 @@ static void tell_of(const house *self, rehearsal *where, int id) {
     json_decref(touched);
 }
 
+/* The file of a head or a hall goes when its record no longer names it. */
+static void remove_measured_files(const house *self, const rehearsal *where, json_t *change) {
+    const char *record;
+    json_t *value;
+    json_object_foreach (change, record, value) {
+        const char *old = record_file(room_record(where->room, record));
+        if (!old || record_is(TRACK_RECORD, record) || (record_file(value) && !strcmp(record_file(value), old)))
+            continue;
+        char path[2 * PATH_MAX];
+        snprintf(path, sizeof path, "%s/%s", self->grounds.measured_folder, old);
+        errand *remover = shelf_remover(path);
+        if (remover) self->grounds.runner.start(self->grounds.runner.context, remover);
+        errand_release(remover);
+    }
+}
+
 static void apply(house *self, rehearsal *where, json_t *change) {
+    remove_measured_files(self, where, change);
     room_apply(where->room, change);
     rehearsal_enforce(where);
     guide_follow_room(where, self->now_ns);
@@ -307,6 +325,7 @@ house *house_open(json_t *stored, house_hooks hooks, int64_t now_ns, problem *wh
     self->grounds.sentry = sentry_create(hooks.runner);
     snprintf(self->grounds.tracks_folder, PATH_MAX, "%s/tracks", hooks.data_folder);
     snprintf(self->grounds.recordings_folder, PATH_MAX, "%s/recordings", hooks.data_folder);
+    snprintf(self->grounds.measured_folder, PATH_MAX, "%s/measured", hooks.data_folder);
     self->clear_visitors_ns = now_ns + VISITORS_WAIT_NS;
     self->stage = stage_create();
     if (self->stage && self->grounds.sentry &&

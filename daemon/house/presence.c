@@ -1,5 +1,6 @@
 #include "daemon/house/presence.h"
 
+#include "daemon/room/ears.h"
 #include "dsp/realtime.h"
 
 #include <stdlib.h>
@@ -24,7 +25,14 @@ void presence_destroy(void *thing) {
     presence *self = thing;
     channel_destroy(self->channel);
     guard_release(self->guard);
-    for (mix_kind mix = 0; mix < MIXES; mix++) seat_destroy(self->seats[mix]);
+    for (mix_kind mix = 0; mix < MIXES; mix++) {
+        seat_destroy(self->seats[mix]);
+        hearing_destroy(self->hall_hearings[mix]);
+        hearing_destroy(self->headphone_hearings[mix]);
+    }
+    fitting_release(self->head);
+    fitting_release(self->headphones);
+    json_decref(self->headphones_record);
     reel_release(self->reel);
     free(self);
 }
@@ -37,10 +45,36 @@ static void release_reel(void *thing) {
     reel_release(thing);
 }
 
+static void destroy_hearing(void *thing) {
+    hearing_destroy(thing);
+}
+
+static bool hear_through(const presence *self, hearing **own, fitting *through, stage *on) {
+    if (hearing_fitting(*own) == through) return true;
+    if (*own) stage_retire(on, destroy_hearing, *own);
+    *own = through ? hearing_create(through, self->seat_number) : NULL;
+    return *own || !through;
+}
+
+bool presence_fit(presence *self, mix_kind mix, fitting *measured_hall, json_t *headphones_record, stage *on) {
+    if (headphones_record != self->headphones_record) {
+        json_decref(self->headphones_record);
+        fitting_release(self->headphones);
+        self->headphones_record = json_incref(headphones_record);
+        self->headphones = ears_headphones(headphones_record);
+    }
+    return hear_through(self, &self->hall_hearings[mix], measured_hall, on) &&
+           hear_through(self, &self->headphone_hearings[mix], self->headphones, on);
+}
+
 bool presence_equip(presence *self, bool aligned, bool keeps, stage *on) {
     seat **chair = &self->seats[MIX_ALIGNED];
     keeps = !self->channel || (keeps && !self->member.listens);
-    if (*chair && !aligned) stage_retire(on, destroy_seat, *chair);
+    if (*chair && !aligned) {
+        stage_retire(on, destroy_seat, *chair);
+        hear_through(self, &self->hall_hearings[MIX_ALIGNED], NULL, on);
+        hear_through(self, &self->headphone_hearings[MIX_ALIGNED], NULL, on);
+    }
     if (self->reel && !keeps) stage_retire(on, release_reel, self->reel);
     *chair = !aligned ? NULL : *chair ? *chair : seat_create(self->seat_number);
     self->reel = !keeps ? NULL : self->reel ? self->reel : reel_create();

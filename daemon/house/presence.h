@@ -3,6 +3,7 @@
 
 #include "daemon/audio/stage.h"
 #include "daemon/room/member.h"
+#include "dsp/measured/hearing.h"
 
 typedef struct presence {
     booth booth;
@@ -15,6 +16,9 @@ typedef struct presence {
     /* Someone connected. */
     channel *channel;
     guard *guard;
+    fitting *head, *headphones; /* their own, or NULL */
+    json_t *headphones_record;
+    hearing *hall_hearings[MIXES], *headphone_hearings[MIXES];
     uint8_t token[TOKEN_BYTES];
     pass own; /* the session ends when this pass does; a synthetic singer has none */
     bool has_pass, hears_self;
@@ -31,6 +35,9 @@ void presence_destroy(void *presence);
 /* Gives them a seat in the aligned mix, and a reel, or retires those. A stand-in always has a reel. */
 bool presence_equip(presence *self, bool aligned, bool keeps, stage *on);
 
+/* For a mix that they listen in: gives them what it takes to hear that hall and their own headphone filter, either of
+   which may be NULL, and retires what they had. */
+bool presence_fit(presence *self, mix_kind mix, fitting *measured_hall, json_t *headphones_record, stage *on);
 /* Has someone who sings watched for feedback, or with NULL no longer. */
 void presence_guard(presence *self, sentry *watcher, stage *on);
 

@@ -1,7 +1,6 @@
 #include "daemon/house/rehearsal.h"
 
 #include "daemon/house/casting.h"
-#include "dsp/head.h"
 
 #include <sodium.h>
 #include <stdarg.h>
@@ -19,6 +18,7 @@ rehearsal *rehearsal_create(const char *name, stage *on, const grounds *around) 
     self->undo = json_array();
     self->chat = json_array();
     self->room = room_create(name);
+    self->wardrobe = (wardrobe){self->room, around->measured_folder, &around->runner, .stage = on};
     self->mixers[MIX_LIVE] = mixer_create(kernel_available(0));
     if (self->room && self->mixers[MIX_LIVE]) return self;
     rehearsal_destroy(self);
@@ -34,7 +34,9 @@ void rehearsal_destroy(rehearsal *self) {
     player_release(self->guide.player);
     errand_release((errand *)self->take);
     json_decref(self->alert);
-    head_destroy(self->head);
+    wardrobe_free(&self->wardrobe);
+    fitting_release(self->head);
+    fitting_release(self->hall);
     room_destroy(self->room);
     json_decref(self->hands);
     json_decref(self->undo);
@@ -161,6 +163,9 @@ static void attend_take(rehearsal *self, int64_t now_ns) {
 int64_t rehearsal_attend(rehearsal *self, int64_t now_ns) {
     self->emptied_ns = self->count ? 0 : self->emptied_ns ? self->emptied_ns : now_ns;
     if (self->take) attend_take(self, now_ns);
+    problem failure = {""};
+    self->recast_due |= wardrobe_has_news(&self->wardrobe, &failure);
+    if (failure.text[0]) rehearsal_alert(self, "%s", failure.text);
     if (self->watched_until_ns && now_ns >= self->watched_until_ns) {
         self->watched_until_ns = 0;
         self->recast_due = true;

@@ -4,6 +4,7 @@
 #include "daemon/house/door.h"
 #include "daemon/house/guide.h"
 #include "daemon/house/presence.h"
+#include "daemon/house/wardrobe.h"
 #include "daemon/record/take.h"
 #include "daemon/room/library.h"
 
@@ -11,7 +12,7 @@
 
 /* Where rooms keep their files, and who runs their errands. */
 typedef struct grounds {
-    char tracks_folder[PATH_MAX], recordings_folder[PATH_MAX];
+    char tracks_folder[PATH_MAX], recordings_folder[PATH_MAX], measured_folder[PATH_MAX];
     errand_runner runner;
     sentry *sentry;
 } grounds;
@@ -37,8 +38,8 @@ typedef struct rehearsal {
     int64_t watched_until_ns; /* while someone looks at the singers' pitch; or 0 */
     cast *cast;               /* NULL with nobody in */
     mixer *mixers[MIXES];
-    struct head *head;
-    float head_itd_scale;
+    wardrobe wardrobe;
+    fitting *head, *hall; /* NULL unless they are measured */
 } rehearsal;
 
 rehearsal *rehearsal_create(const char *name, stage *on, const grounds *around);

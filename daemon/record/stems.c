@@ -1,12 +1,12 @@
 #include "daemon/record/stems.h"
 
+#include "daemon/measured/outfit.h"
 #include "daemon/record/take.h"
 #include "daemon/room/formation.h"
 #include "daemon/room/mix.h"
 #include "daemon/room/scene_file.h"
 #include "daemon/room/text.h"
 #include "dsp/files/audio_writer.h"
-#include "dsp/head.h"
 #include "dsp/mixer.h"
 
 #include <errno.h>
@@ -30,7 +30,8 @@ typedef struct stem {
 struct stems {
     const char *folder;
     mixer *mixer;
-    head *head, *old_head;
+    outfit outfit;
+    room_sound sound;
     scene scene;
     scene_singer singers[SCENE_SEATS];
     float mix[SCENE_SEATS];
@@ -72,8 +73,7 @@ static bool write_chunk(stems *self, audio_writer **writer, const char *file, in
 }
 
 static json_t *scene_json(const stems *self) {
-    json_t *file = scene_file_json(&self->scene.acoustics), *singers = json_object_get(file, "singers"),
-           *mix = json_object();
+    json_t *file = scene_file_json(&self->sound), *singers = json_object_get(file, "singers"), *mix = json_object();
     json_t *listener = member_json(&(member){.name = LISTENER, .place = podium});
     json_object_update_new(listener, json_pack("{sb so}", "present", false, "mix", mix));
     json_array_append_new(singers, listener);
@@ -132,7 +132,7 @@ stems *stems_open(const char *folder, problem *why) {
         self->scene = (scene){.count = 1, .singers = self->singers};
         self->names = json_object();
         if (self->mixer && self->singers[0].seat && claim(self, 's', LISTENER) && claim(self, 'f', TAKE_MIX_FILE) &&
-            stems_set_acoustics(self, default_acoustics, why))
+            stems_set_acoustics(self, &(take_sound){.settings = usual_sound()}, why))
             return self;
     }
     stems_close(self, why);
@@ -151,23 +151,28 @@ bool stems_close(stems *self, problem *why) {
         free(self->stems[index]);
     }
     mixer_destroy(self->mixer);
-    head_destroy(self->head);
-    head_destroy(self->old_head);
+    outfit_free(&self->outfit);
     json_decref(self->names);
     free(self);
     return whole;
 }
 
-bool stems_set_acoustics(stems *self, acoustics sound, problem *why) {
-    if (!self->head || sound.itd_scale != self->scene.acoustics.itd_scale) {
-        head *made = head_create_parametric(sound.itd_scale);
-        if (!made) return problem_out_of_memory(why);
-        /* The mixer fades from the head of its last tick. */
-        if (self->old_head) head_destroy(self->head);
-        if (!self->old_head) self->old_head = self->head;
-        self->scene.head = self->head = made;
-    }
-    self->scene.acoustics = sound;
+/* The name stays the upload's if no link can be made. */
+static void link_measured(const stems *self, const fitting *used, const char *file, char name[MEASURED_NAME_BYTES]) {
+    char path[PATH_MAX];
+    if (!used || !used->path) return;
+    if (!audio_same_file(used->path, path_of(self, file, path)) && access(used->path, F_OK) == 0) unlink(path);
+    if (link(used->path, path) == 0 || errno == EEXIST) snprintf(name, MEASURED_NAME_BYTES, "%s", file);
+}
+
+bool stems_set_acoustics(stems *self, const take_sound *sound, problem *why) {
+    self->sound = sound->settings;
+    self->scene.acoustics = sound->settings.numbers;
+    if (!outfit_wear(&self->outfit, sound->head, self->scene.acoustics.itd_scale, sound->hall, &self->scene,
+                     self->singers))
+        return problem_out_of_memory(why);
+    link_measured(self, sound->head, "head.measured", self->sound.head);
+    link_measured(self, sound->hall, "hall.measured", self->sound.hall);
     self->scene_changed = true;
     return true;
 }
@@ -234,8 +239,7 @@ bool stems_end_tick(stems *self, problem *why) {
         mixer_sing(self->mixer, index, self->stems[index]->chunk + self->filled);
     mixer_gather(self->mixer);
     mixer_listen(self->mixer, 0, NULL, ears);
-    head_destroy(self->old_head);
-    self->old_head = NULL;
+    outfit_settle(&self->outfit);
     for (int at = 0; at < TICK_SAMPLES; at++, self->filled++)
         for (int ear = 0; ear < EARS; ear++) self->chunk[self->filled][ear] = ears[ear].samples[at];
     return self->filled < CHUNK_SAMPLES || write_chunks(self, why);

@@ -2,7 +2,9 @@
    One thread. */
 #pragma once
 
+#include "daemon/room/acoustics.h"
 #include "daemon/room/member.h"
+#include "dsp/measured/fitting.h"
 #include "dsp/tick.h"
 
 typedef struct stems stems;
@@ -11,7 +13,13 @@ stems *stems_open(const char *folder, problem *why);
 /* Takes NULL. */
 bool stems_close(stems *self, problem *why);
 
-bool stems_set_acoustics(stems *self, acoustics sound, problem *why);
+typedef struct take_sound {
+    room_sound settings;
+    fitting *head, *hall; /* what the room has loaded of those; or NULL */
+} take_sound;
+
+/* A measured head or hall is linked into the folder, so that the scene can be rendered anywhere. */
+bool stems_set_acoustics(stems *self, const take_sound *sound, problem *why);
 
 /* The stem of the singer with that id or name, or a new one that is silent so far. -1 if there can be none. */
 int stems_find(stems *self, const member *who, problem *why);

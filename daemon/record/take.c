@@ -45,6 +45,8 @@ struct take {
 
 static void discard(take_cast *old) {
     for (int index = 0; index < old->count; index++) reel_release(old->voices[index].reel);
+    fitting_release(old->sound.head);
+    fitting_release(old->sound.hall);
     free(old);
 }
 
@@ -61,7 +63,7 @@ static void destroy(errand *work) {
 static bool adopt(take *self, const take_cast *now) {
     self->lag_ticks = (int)greatest(LEAST_LAG_TICKS, now->lag_ticks);
     for (int index = 0; index < self->feed_count; index++) self->feeds[index].listed = false;
-    if (!stems_set_acoustics(self->stems, now->acoustics, &self->failure)) return false;
+    if (!stems_set_acoustics(self->stems, &now->sound, &self->failure)) return false;
     for (const struct take_voice *voice = now->voices; voice < now->voices + now->count; voice++) {
         feed *found = self->feeds, *end = self->feeds + self->feed_count;
         while (found < end && found->reel != voice->reel) found++;
@@ -165,6 +167,8 @@ int64_t take_start_tick(const take *self) {
 
 void take_recast(take *self, take_cast *next) {
     next->next = NULL;
+    fitting_hold(next->sound.head);
+    fitting_hold(next->sound.hall);
     for (int index = 0; index < next->count; index++) reel_hold(next->voices[index].reel);
     pthread_mutex_lock(&self->lock);
     *(self->waiting ? &self->last_waiting->next : &self->waiting) = next;

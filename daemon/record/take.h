@@ -6,7 +6,7 @@
 #include "daemon/audio/errand.h"
 #include "daemon/audio/reel.h"
 #include "daemon/record/file_name.h"
-#include "daemon/room/member.h"
+#include "daemon/record/stems.h"
 
 #define TAKE_MIX_FILE "Podium.wav"
 #define TAKE_SCENE_FILE "scene.json"
@@ -15,7 +15,7 @@
 typedef struct take_cast {
     struct take_cast *next;
     int64_t from_tick;
-    acoustics acoustics;
+    take_sound sound;
     int lag_ticks; /* how late a voice may be */
     int count;
     struct take_voice {
@@ -34,7 +34,7 @@ const char *take_name(const take *self);
 bool take_start(take *self, int64_t tick, errand_runner runner);
 int64_t take_start_tick(const take *self);
 
-/* Takes over a cast from malloc(), and holds its reels. */
+/* Takes over a cast from malloc(), and holds its reels and fittings. */
 void take_recast(take *self, take_cast *next);
 
 void take_stop(take *self, int64_t tick);

@@ -24,7 +24,7 @@ typedef struct call {
     bool hears_self;
 } call;
 
-static bool apply_settings(const word_list *settings, acoustics *target, problem *why) {
+static bool apply_settings(const word_list *settings, room_sound *target, problem *why) {
     for (int index = 0; index < settings->count; index++) {
         const char *word = settings->words[index], *equals = strchr(word, '=');
         if (!equals) return problem_set(why, "--set takes KEY=VALUE, such as hall=church, not \"%.100s\".", word);
@@ -76,7 +76,8 @@ static int render_scene(const call *asked) {
 static int write_stimuli(const call *asked) {
     if (asked->words.count != 3) return terminal_misuse("stimuli takes a voice's file and a folder.");
     problem why;
-    acoustics room = stimuli_acoustics();
+    room_sound room = usual_sound();
+    room.numbers = published_acoustics();
     if (apply_settings(&asked->settings, &room, &why) &&
         stimuli_write(asked->words.words[1], asked->words.words[2], &room, &why))
         return EXIT_SUCCESS;
@@ -113,7 +114,7 @@ int main(int argc, char **argv) {
     int status = options_parse(&(command_rules){"risers-render", usage, options}, argc, argv, &asked.words);
     if (status != OPTIONS_GO_ON) return status;
     problem why;
-    if (!apply_settings(&asked.settings, &(acoustics){0}, &why)) return terminal_misuse("%s", why.text);
+    if (!apply_settings(&asked.settings, &(room_sound){0}, &why)) return terminal_misuse("%s", why.text);
     const char *verb = asked.words.count ? asked.words.words[0] : "";
     if (!strcmp(verb, "stimuli")) return terminal_finish(write_stimuli(&asked));
     if (!strcmp(verb, "inspect")) return terminal_finish(inspect(&asked.words));

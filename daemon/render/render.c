@@ -1,9 +1,10 @@
 #include "daemon/render/render.h"
 
+#include "daemon/measured/loading.h"
+#include "daemon/measured/outfit.h"
 #include "dsp/ensemble.h"
 #include "dsp/files/audio_reader.h"
 #include "dsp/files/audio_writer.h"
-#include "dsp/head.h"
 #include "dsp/mixer.h"
 #include "protocol/terminal/terminal.h"
 
@@ -29,7 +30,7 @@ typedef struct source {
 
 typedef struct renderer {
     const render_job *job;
-    head *head;
+    outfit outfit;
     mixer *mixer;
     scene scene;
     scene_singer singers[SCENE_SEATS]; /* the listener first */
@@ -77,19 +78,21 @@ static bool add_singer(renderer *self, int index, place at, problem *why) {
     return self->singers[number].seat || problem_out_of_memory(why);
 }
 
-static source *open_source(renderer *self, const scene_entry *written, int first, problem *why) {
-    const char *scene_path = self->job->scene_path, *slash = strrchr(scene_path, '/');
-    int folder_length = slash && written->audio[0] != '/' ? (int)(slash + 1 - scene_path) : 0;
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%.*s%s", folder_length, scene_path, written->audio);
+/* Finds a file that the scene names. */
+static bool locate(const render_job *job, const char *written, char path[PATH_MAX], problem *why) {
+    const char *slash = strrchr(job->scene_path, '/');
+    int folder_length = slash && written[0] != '/' ? (int)(slash + 1 - job->scene_path) : 0;
+    snprintf(path, PATH_MAX, "%.*s%s", folder_length, job->scene_path, written);
     /* A scene written on Windows. */
     if (access(path, F_OK) != 0)
         for (char *at = path + folder_length; (at = strchr(at, '\\'));) *at = '/';
-    audio_reader *reader = NULL;
-    if (audio_same_file(path, self->job->output))
-        problem_set(why, "the output would overwrite %s. Choose another name for it.", path);
-    else
-        reader = audio_reader_open(path, false, why);
+    return !audio_same_file(path, job->output) ||
+           problem_set(why, "the output would overwrite %s. Choose another name for it.", path);
+}
+
+static source *open_source(renderer *self, const scene_entry *written, int first, problem *why) {
+    char path[PATH_MAX];
+    audio_reader *reader = locate(self->job, written->audio, path, why) ? audio_reader_open(path, false, why) : NULL;
     if (!reader) return NULL;
     if (audio_reader_samples(reader) > self->expected_samples) self->expected_samples = audio_reader_samples(reader);
     self->sources[self->source_count] = (source){reader, first, self->scene.count - first, self->copies[first] != NULL};
@@ -132,12 +135,41 @@ static bool add_entry(renderer *self, int index, problem *why) {
     return !written->audio || written->copies == 1 || add_copies(self, index, written->copies - listens, why);
 }
 
+/* `loaded` stays NULL for what is built in. */
+static bool load(const render_job *job, measured_kind kind, const char *name, fitting **loaded, problem *why) {
+    char path[PATH_MAX];
+    if (!name[0] || (kind == MEASURED_HEAD && !strcmp(name, PARAMETRIC_HEAD))) return true;
+    if (!locate(job, name, path, why)) return false;
+    *loaded =
+        kind == MEASURED_HEAD && !strcmp(name, KEMAR_HEAD) ? fitting_load_kemar(why) : fitting_load(path, kind, why);
+    return *loaded || problem_locate(why, "%s", name);
+}
+
+static bool fit_listener(renderer *self, problem *why) {
+    const room_sound *sound = &self->job->file->acoustics;
+    const scene_entry *written = &self->job->file->entries[self->job->listener];
+    own_fit own = {0};
+    own_fit_update(&own, written->written, why);
+    const char *names[MEASURED_KINDS] = {own.head[0] ? own.head : sound->head, sound->hall,
+                                         written->headphones ? written->headphones : ""};
+    fitting *loaded[MEASURED_KINDS] = {NULL};
+    bool fitted = true;
+    for (measured_kind kind = 0; kind < MEASURED_KINDS; kind++)
+        fitted = fitted && load(self->job, kind, names[kind], &loaded[kind], why);
+    if (fitted && (!outfit_wear(&self->outfit, loaded[MEASURED_HEAD],
+                                own.itd_scale > 0 ? own.itd_scale : sound->numbers.itd_scale, loaded[MEASURED_HALL],
+                                &self->scene, self->singers) ||
+                   (loaded[MEASURED_HEADPHONES] &&
+                    !(self->singers[0].headphones = hearing_create(loaded[MEASURED_HEADPHONES], 0)))))
+        fitted = problem_out_of_memory(why);
+    for (measured_kind kind = 0; kind < MEASURED_KINDS; kind++) fitting_release(loaded[kind]);
+    return fitted;
+}
+
 static bool set_up(renderer *self, problem *why) {
     const scene_file *file = self->job->file;
-    self->head = head_create_parametric(file->acoustics.itd_scale);
-    self->mixer = mixer_create(kernel_available(0));
-    if (!self->head || !self->mixer) return problem_out_of_memory(why);
-    self->scene = (scene){.head = self->head, .acoustics = file->acoustics, .singers = self->singers};
+    if (!(self->mixer = mixer_create(kernel_available(0)))) return problem_out_of_memory(why);
+    self->scene = (scene){.acoustics = file->acoustics.numbers, .singers = self->singers};
     int present = 0;
     for (int count = 0; count < file->count; count++) {
         int index = (self->job->listener + count) % file->count;
@@ -147,8 +179,9 @@ static bool set_up(renderer *self, problem *why) {
     self->scene.level_db = scene_automatic_level_db(present);
     self->singers[0].hears_self = self->job->hears_self;
     self->singers[0].mix = self->mix;
-    return self->source_count > 0 ||
-           problem_set(why, "nobody in the scene sings. Give a singer a recording: \"audio\": \"voice.wav\".");
+    return self->source_count > 0
+               ? fit_listener(self, why)
+               : problem_set(why, "nobody in the scene sings. Give a singer a recording: \"audio\": \"voice.wav\".");
 }
 
 static void tear_down(renderer *self) {
@@ -158,7 +191,8 @@ static void tear_down(renderer *self) {
         ensemble_copy_destroy(self->copies[index]);
     }
     mixer_destroy(self->mixer);
-    head_destroy(self->head);
+    outfit_free(&self->outfit);
+    hearing_destroy(self->singers[0].headphones);
     free(self);
 }
 
@@ -193,7 +227,7 @@ static void mix_chunk(renderer *self, float out[CHUNK_SAMPLES][EARS]) {
 
 static bool run(renderer *self, audio_writer *writer, problem *why) {
     const render_job *job = self->job;
-    int64_t tail = lrintf(mixer_tail_s(&self->scene.acoustics) * SAMPLE_RATE), end = 0;
+    int64_t tail = lrintf(mixer_tail_s(&self->scene) * SAMPLE_RATE), end = 0;
     for (int64_t done = 0; done < end + tail; done += CHUNK_SAMPLES) {
         float out[CHUNK_SAMPLES][EARS];
         if (interrupted) return problem_set(why, "interrupted, so %s was not written.", job->output);

@@ -15,13 +15,7 @@ enum { DISTANCES = 3, DIRECTIONS = 8, POSITIONS = DISTANCES * DIRECTIONS };
 /* Level is the cue to distance, so the nearest position must stay clear of the limiter. */
 #define LOUDEST_PEAK 0.25f
 
-acoustics stimuli_acoustics(void) {
-    acoustics published = default_acoustics;
-    published.reflections = 0;
-    return published;
-}
-
-bool stimuli_write(const char *voice, const char *folder, const acoustics *room, problem *why) {
+bool stimuli_write(const char *voice, const char *folder, const room_sound *room, problem *why) {
     audio_facts facts;
     if (!audio_file_survey(voice, &facts, why)) return false;
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)

@@ -52,7 +52,8 @@ void change_remove_entry(json_t *change, const entry *gone) {
 }
 
 json_t *room_furnish(void) {
-    json_t *change = json_pack("{so}", "acoustics", acoustics_json(&default_acoustics));
+    const room_sound sound = usual_sound();
+    json_t *change = json_pack("{so}", "acoustics", acoustics_json(&sound));
     change_entry(change, &(entry){.pass = pass_random(), .role = ROLE_SINGER});
     change_entry(change, &(entry){.pass = pass_random(), .role = ROLE_CONDUCTOR});
     return change;
@@ -150,5 +151,8 @@ void change_remove_member(const room *self, json_t *change, int id) {
     for (int device = 0; device < 2; device++)
         if (room_singer_entry(self, id, device, &own)) change_remove_entry(change, &own);
     json_object_set_new(change, record_of(MEMBER_RECORD, id).text, json_null());
-    json_object_set_new(change, record_of(OWN_MIX_RECORD, id).text, json_null());
+    const char *const own_records[] = {OWN_MIX_RECORD, EARS_RECORD, HEADPHONES_RECORD};
+    for (size_t kind = 0; kind < sizeof own_records / sizeof *own_records; kind++)
+        if (room_record(self, record_of(own_records[kind], id).text))
+            json_object_set_new(change, record_of(own_records[kind], id).text, json_null());
 }

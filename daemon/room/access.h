@@ -45,7 +45,7 @@ void change_entry(json_t *change, const entry *changed);
 void change_remove_entry(json_t *change, const entry *gone);
 /* In place of the singer's last. */
 void change_device_pass(const room *self, json_t *change, int singer, const pass *own);
-/* With their passes and their own mix. */
+/* With their passes, their own mix and their fit. */
 void change_remove_member(const room *self, json_t *change, int id);
 
 /* Those who sing that track, or stand in for that singer; either id may be 0. */

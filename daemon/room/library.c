@@ -12,13 +12,24 @@ static const char *plain_name(const json_t *value) {
 
 bool room_track(const room *self, int id, track *found) {
     const json_t *value = room_record(self, record_of(TRACK_RECORD, id).text);
-    *found = (track){id, json_string_value(value_of(value, "name")), plain_name(value_of(value, "file")),
+    *found = (track){id, json_string_value(value_of(value, "name")), record_file(value),
                      json_integer_value(value_of(value, "samples"))};
     return found->name && found->file;
 }
 
 const char *room_take_folder(const room *self, int id) {
     return plain_name(value_of(room_record(self, record_of(TAKE_RECORD, id).text), "name"));
+}
+
+const char *const measured_records[2] = {[MEASURED_HEAD] = "head/", [MEASURED_HALL] = "hall/"};
+
+const char *record_file(const json_t *value) {
+    return plain_name(value_of(value, "file"));
+}
+
+const char *room_measured_file(const room *self, measured_kind kind, const char *name) {
+    int id = names_a_file(name) && strlen(name) < NAME_BYTES ? room_find_named(self, measured_records[kind], name) : 0;
+    return id ? record_file(room_record(self, record_of(measured_records[kind], id).text)) : NULL;
 }
 
 int room_find_named(const room *self, const char *kind, const char *name) {

@@ -1,7 +1,9 @@
-/* A room's tracks and takes, and how its guide is set. It reads the records "track/ID", "take/ID" and "guide". */
+/* A room's tracks, takes, heads and halls, and how its guide is set. It reads the records "track/ID", "take/ID",
+ * "head/ID", "hall/ID" and "guide". */
 #pragma once
 
 #include "daemon/room/room.h"
+#include "dsp/measured/measurement.h"
 
 #define TRACK_RECORD "track/"
 #define TAKE_RECORD "take/"
@@ -17,6 +19,13 @@ bool room_track(const room *self, int id, track *found);
 
 /* The folder of the take with that id, or NULL. */
 const char *room_take_folder(const room *self, int id);
+
+/* For heads and for halls. */
+extern const char *const measured_records[2];
+/* The file of the one with that name, or NULL. */
+const char *room_measured_file(const room *self, measured_kind kind, const char *name);
+/* The file that a record names, or NULL. */
+const char *record_file(const json_t *value);
 
 /* The id of the track or take that has that name, or 0. */
 int room_find_named(const room *self, const char *kind, const char *name);

@@ -1,6 +1,5 @@
 #include "daemon/room/room.h"
 
-#include "daemon/room/acoustics.h"
 #include "daemon/room/formation.h"
 
 #include <limits.h>
@@ -57,7 +56,7 @@ bool room_check_records(json_t *records, problem *why) {
     json_object_foreach (records, record, value) {
         bool sound = true;
         if (record_is(MEMBER_RECORD, record)) sound = read_member(record, value, &(member){0}, why);
-        if (!strcmp(record, "acoustics")) sound = acoustics_update(&(acoustics){0}, value, why);
+        if (!strcmp(record, "acoustics")) sound = acoustics_update(&(room_sound){0}, value, why);
         if (!sound) return problem_locate(why, "%s", record);
     }
     return true;
@@ -103,8 +102,8 @@ int room_member_count(const room *self) {
     return (int)json_object_size(self->ids);
 }
 
-acoustics room_acoustics(const room *self) {
-    acoustics found = default_acoustics;
+room_sound room_acoustics(const room *self) {
+    room_sound found = usual_sound();
     acoustics_update(&found, json_object_get(self->records, "acoustics"), &(problem){0});
     return found;
 }

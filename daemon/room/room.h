@@ -5,12 +5,15 @@
    altered in place, so they may be shared. docs/architecture.md lists them. */
 #pragma once
 
+#include "daemon/room/acoustics.h"
 #include "daemon/room/member.h"
 
 enum { ROSTER_MOST = 5000, ROOM_NAME_BYTES = 41 };
 
 #define MEMBER_RECORD "singer/"
 #define OWN_MIX_RECORD "mix/"
+#define EARS_RECORD "ears/"
+#define HEADPHONES_RECORD "headphones/"
 
 typedef struct room room;
 
@@ -26,7 +29,7 @@ const char *room_name(const room *self);
 json_t *room_records(const room *self);
 /* NULL if there is none. */
 json_t *room_record(const room *self, const char *record);
-acoustics room_acoustics(const room *self);
+room_sound room_acoustics(const room *self);
 
 typedef struct record_key {
     char text[32];

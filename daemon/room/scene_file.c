@@ -3,6 +3,7 @@
 #include "daemon/room/acoustics.h"
 #include "daemon/room/mix.h"
 #include "daemon/room/text.h"
+#include "dsp/files/encoding.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -10,8 +11,9 @@
 #include <string.h>
 
 static const char *const scene_keys[] = {"version", "acoustics", "singers", "spotlight", "seed", NULL};
-static const char *const singer_keys[] = {"name",     "part",  "x",    "y",   "facing",  "audio", "copies",
-                                          "level_db", "muted", "tilt", "mix", "present", NULL};
+static const char *const singer_keys[] = {"name",   "part",      "x",          "y",    "facing", "audio",
+                                          "copies", "level_db",  "muted",      "tilt", "mix",    "present",
+                                          "head",   "itd_scale", "headphones", NULL};
 
 /* Whether one added, dropped, changed or swapped letter, or case, is all that separates two words. */
 static bool nearly(const char *given, const char *known) {
@@ -49,8 +51,10 @@ static bool read_entry(scene_file *file, json_t *object, scene_entry *read, prob
     if (!json_is_object(object))
         return problem_set(why, "write an object such as {\"name\": \"Ada\", \"x\": 0, \"y\": 0}.");
     bool present = true;
-    *read = (scene_entry){.copies = 1, .mix = value_of(object, "mix")};
+    *read = (scene_entry){.copies = 1, .mix = value_of(object, "mix"), .written = object};
     if (!check_keys(file, object, singer_keys, why) || !member_update(&read->member, object, why) ||
+        !own_fit_update(&(own_fit){0}, object, why) ||
+        !value_text(value_of(object, "headphones"), "headphones", &read->headphones, why) ||
         !value_text(value_of(object, "audio"), "audio", &read->audio, why) ||
         !value_whole(value_of(object, "copies"), "copies", 1, COPIES_MOST, &read->copies, why) ||
         !value_flag(value_of(object, "present"), "present", &present, why))
@@ -136,7 +140,7 @@ static bool read_version(const json_t *value, problem *why) {
 }
 
 bool scene_file_parse(scene_file *file, const void *bytes, size_t length, problem *why) {
-    *file = (scene_file){.acoustics = default_acoustics, .seed = 1, .indexes = json_object()};
+    *file = (scene_file){.acoustics = usual_sound(), .seed = 1, .indexes = json_object()};
     if (length > SCENE_FILE_BYTES)
         return problem_set(why, "a scene file has at most %d MiB. Is this one?", SCENE_FILE_BYTES >> 20);
     bool guessed;
@@ -162,6 +166,6 @@ void scene_file_free(scene_file *file) {
     json_decref(file->indexes);
 }
 
-json_t *scene_file_json(const acoustics *sound) {
+json_t *scene_file_json(const room_sound *sound) {
     return json_pack("{si so s[]}", "version", SCENE_FILE_VERSION, "acoustics", acoustics_json(sound), "singers");
 }

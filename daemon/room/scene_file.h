@@ -1,6 +1,7 @@
 /* Reads the scene file that docs/scene-file.md describes. */
 #pragma once
 
+#include "daemon/room/acoustics.h"
 #include "daemon/room/member.h"
 
 enum { SCENE_FILE_VERSION = 1, SCENE_FILE_BYTES = 8 << 20, COPIES_MOST = 256 };
@@ -8,13 +9,15 @@ enum { SCENE_FILE_VERSION = 1, SCENE_FILE_BYTES = 8 << 20, COPIES_MOST = 256 };
 typedef struct scene_entry {
     member member;
     const char *audio; /* as written; NULL for someone who only listens */
+    const char *headphones;
+    const json_t *written; /* checked: see own_fit_update() */
     int copies;
     bool absent, spotlit;
     json_t *mix; /* checked: see scene_file_gain() */
 } scene_entry;
 
 typedef struct scene_file {
-    acoustics acoustics;
+    room_sound acoustics;
     int seed;
     int count;
     scene_entry *entries;
@@ -33,4 +36,4 @@ int scene_file_find(const scene_file *file, const char *name);
 float scene_file_gain(const scene_file *file, int listener, int voice);
 
 /* The start of one to be written, with an empty list of "singers". */
-json_t *scene_file_json(const acoustics *sound);
+json_t *scene_file_json(const room_sound *sound);

@@ -1,14 +1,10 @@
-/* Text as people type it and as their editors and spreadsheets save it. */
+/* Text as people type it. */
 #pragma once
 
 #include "dsp/problem.h"
 #include "protocol/name.h"
 
 #include <stddef.h>
-
-/* Reads UTF-8, UTF-16 and UTF-32 with or without a byte-order mark. Any byte that is not UTF-8 is taken as
-   Windows-1252, and `guessed` is set. Every kind of line end becomes \n. Returns a string to free(). */
-char *text_decode(const void *bytes, size_t length, bool *guessed, problem *why);
 
 /* Keeps only the letters and digits of UTF-8 text, without case or accents, for comparing spellings. Returns the
    length, which is 0 if they do not fit. */

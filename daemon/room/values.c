@@ -1,6 +1,7 @@
 #include "daemon/room/values.h"
 
 #include <math.h>
+#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -96,4 +97,13 @@ json_t *value_from_word(const char *word) {
 json_t *value_rounded(float number) {
     double rounded = round(number * 1000.0) / 1000;
     return rounded == floor(rounded) ? json_integer((json_int_t)rounded) : json_real(rounded);
+}
+
+json_t *value_base64(const void *bytes, size_t length) {
+    size_t room = sodium_base64_encoded_len(length, sodium_base64_VARIANT_ORIGINAL);
+    char *text = malloc(room);
+    json_t *value =
+        text ? json_string_nocheck(sodium_bin2base64(text, room, bytes, length, sodium_base64_VARIANT_ORIGINAL)) : NULL;
+    free(text);
+    return value;
 }

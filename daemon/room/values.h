@@ -29,5 +29,7 @@ json_t *value_from_word(const char *word);
 /* To the nearest thousandth, and whole where it is, so that stored and shown numbers are short. */
 json_t *value_rounded(float number);
 
+json_t *value_base64(const void *bytes, size_t length);
+
 /* With these flags a rounded number is written as it was meant. */
 #define VALUE_DUMP_FLAGS JSON_REAL_PRECISION(12)

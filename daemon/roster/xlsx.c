@@ -1,4 +1,5 @@
 #include "daemon/roster/table.h"
+#include "dsp/files/csv_text.h"
 
 #include <expat.h>
 #include <stdlib.h>
@@ -73,7 +74,9 @@ static void end_tag(void *context, const char *name) {
     if (!book->table || !is_tag(name, "c") || book->length == 0) return;
     const char *text =
         book->shared ? json_string_value(json_array_get(book->strings, strtoul(book->text, NULL, 10))) : book->text;
-    if (!text || table_put(book->table, book->row, book->column - 1, text, strlen(text), book->why)) return;
+    size_t length = text ? strlen(text) : 0;
+    csv_unguard(&text, &length);
+    if (table_put(book->table, book->row, book->column - 1, text, length, book->why)) return;
     book->sound = false;
     XML_StopParser(book->parser, XML_FALSE);
 }

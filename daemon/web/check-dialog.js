@@ -1,64 +1,17 @@
-// Leads a singer through the sound check. A question that gets no answer is skipped.
+// Leads a singer through the sound check.
 import { findChirps, measureLevels } from "./check-probe.js";
 import { playAndRecord, timeNetwork } from "./check-steps.js";
 import { verdictOf } from "./check-verdict.js";
 import { button, choice, field } from "./controls.js";
 import { html, say } from "./dom.js";
+import { GuidedSteps } from "./guided-steps.js";
 import { choices, choose, SoundDevice, Trouble } from "./sound-device.js";
 
-const ANSWER_MS = 60000;
 const STEPS = 6;
-
-class Guide {
-  #step = 0;
-  #title = html("h2", { id: "check-title", tabindex: -1 });
-  #progress = html("progress", { max: STEPS, "aria-label": "Progress" });
-  #body = html("div", { class: "stack" });
-
-  constructor() {
-    this.dialog = html("dialog", { class: "card", "aria-labelledby": "check-title" });
-    this.stop = button("Stop the check", () => this.dialog.close());
-    this.dialog.append(html("div", { class: "stack" }, this.#progress, this.#title, this.#body, this.stop));
-    this.closed = new Promise((resolve) => this.dialog.addEventListener("close", resolve));
-    document.body.append(this.dialog);
-    this.dialog.showModal();
-  }
-
-  /** @param {string} title */
-  begin(title) {
-    this.#progress.value = this.#step++;
-    say(this.#title, title);
-  }
-
-  /** @param {(Node | string)[]} content */
-  show(...content) {
-    this.#body.replaceChildren(
-      ...content.map((part) => (typeof part === "string" ? html("p", { role: "status" }, part) : part)),
-    );
-    this.#title.focus();
-  }
-
-  /**
-   * Resolves to the answer, or to "Skip".
-   * @param {string[]} answers
-   * @param {(Node | string)[]} content
-   * @returns {Promise<string>}
-   */
-  ask(answers, ...content) {
-    return new Promise((resolve) => {
-      const buttons = answers.map((answer, index) =>
-        button(answer, () => resolve(answer), { class: index || answers.length > 2 ? "" : "primary" }),
-      );
-      this.show(...content, html("div", { class: "row big" }, ...buttons));
-      setTimeout(() => resolve("Skip"), ANSWER_MS);
-      this.closed.then(() => resolve("Skip"));
-    });
-  }
-}
 
 /**
  * Resolves to whether another device was chosen.
- * @param {Guide} guide
+ * @param {GuidedSteps} guide
  */
 async function chooseDevices(guide) {
   const devices = await navigator.mediaDevices.enumerateDevices();
@@ -76,7 +29,7 @@ async function chooseDevices(guide) {
 }
 
 /**
- * @param {Guide} guide
+ * @param {GuidedSteps} guide
  * @param {SoundDevice} device
  */
 async function measure(guide, device) {
@@ -116,7 +69,7 @@ async function measure(guide, device) {
 }
 
 /**
- * @param {Guide} guide
+ * @param {GuidedSteps} guide
  * @param {import("./check-verdict.js").Findings} found
  */
 function showVerdict(guide, found) {
@@ -137,7 +90,7 @@ function showVerdict(guide, found) {
 
 /** Call it during a tap. Resolves when the singer closes it. */
 export async function checkSound() {
-  const guide = new Guide();
+  const guide = new GuidedSteps(STEPS, "Stop the check");
   /** @type {SoundDevice | undefined} */
   let device;
   const open = async () => {

@@ -13,6 +13,11 @@ export function sentence(message) {
   return message.charAt(0).toUpperCase() + message.slice(1);
 }
 
+/** @param {number} share */
+export function percent(share) {
+  return `${Math.round(100 * share)} %`;
+}
+
 /** @param {string} message */
 export function toast(message) {
   say(toastElement, message);

@@ -2,6 +2,7 @@
 import { chatPanel } from "./chat.js";
 import { field, form, section, showAlone, toastElement, toggle } from "./controls.js";
 import { dress, eachFrame, html, say } from "./dom.js";
+import { earsPanel } from "./ears-panel.js";
 import { figures } from "./help-panel.js";
 import { groupName, groupOf, isSilenced, sortedSingers } from "./model.js";
 import { ownMixPanel } from "./own-mix.js";
@@ -178,6 +179,7 @@ function standingPanel(session) {
 function build(session) {
   const [name, part] = [html("bdi", { class: "name" }), html("bdi", { class: "soft" })];
   const [standing, mix, chat] = [standingPanel(session), ownMixPanel(session), chatPanel(session)];
+  const ears = earsPanel(session, sound);
   const [beat, recording] = [beatLights(), recordingSign()];
   const card = (/** @type {Element} */ content) => html("div", { class: "card" }, content);
   document.body.replaceChildren(
@@ -194,7 +196,7 @@ function build(session) {
       "main",
       { class: "desk" },
       standing.element,
-      html("div", { class: "stack" }, card(mix.element), card(section("Chat", chat.element))),
+      html("div", { class: "stack" }, card(mix.element), card(ears.element), card(section("Chat", chat.element))),
     ),
     toastElement,
   );
@@ -203,7 +205,7 @@ function build(session) {
     say(part, session.online ? me.part : "Reconnecting …");
   };
   if (sound.state === "off" && !sound.trouble) sound.resume(session.key);
-  return [{ update }, beat, recording, standing, mix, chat];
+  return [{ update }, beat, recording, standing, mix, ears, chat];
 }
 
 const session = new Session();

@@ -41,7 +41,7 @@
 /**
  * @typedef {object} Room The members from `listen` on are the conductor's alone.
  * @property {string} name
- * @property {{hall: string, wet_db: number, reflections: number, reflection_width: number, itd_scale: number, directivity: boolean}} acoustics
+ * @property {{head: string, hall: string, wet_db: number, reflections: number, reflection_width: number, itd_scale: number, directivity: boolean}} acoustics
  * @property {boolean} muted
  * @property {number | null} spotlight
  * @property {Record<string, {level_db: number, muted: boolean}>} parts
@@ -51,6 +51,8 @@
  * @property {boolean} floor_open
  * @property {number} lag_ms
  * @property {boolean} feedback_guard
+ * @property {string[]} heads
+ * @property {string[]} halls Those that are measured.
  * @property {{from: string | null, as: number | null, only_singer: number | null, only_part: string | null}} listen
  * @property {string[]} formations
  * @property {number[]} invited
@@ -76,6 +78,7 @@
 
 /** @typedef {number | "muted"} Fader */
 /** @typedef {{own_voice_db: number, parts: Record<string, Fader>, singers: Record<string, Fader>}} OwnMix */
+/** @typedef {{head: string | null, itd_scale: number | null, headphones: {name: string, delay_ms: number} | null}} Ears */
 /** @typedef {{from: string, conductor: boolean, text: string, time: number}} Message */
 
 /**
@@ -88,6 +91,7 @@
  * @property {{load_pct: number, warning: string | null}} [server] On the console.
  * @property {Singer} me On a singer's page.
  * @property {OwnMix} mix On a singer's page.
+ * @property {Ears} ears On a singer's page.
  */
 
 export const PODIUM = { x: 0, y: 3 };
@@ -119,7 +123,7 @@ export function applyEvent(state, event) {
     for (const singer of event.singers) state.singers.set(singer.id, singer);
     for (const id of event.removed) state.singers.delete(id);
   }
-  if (event.event === "me") Object.assign(state, { me: event.me, mix: event.mix });
+  if (event.event === "me") Object.assign(state, { me: event.me, mix: event.mix, ears: event.ears });
   if (event.event === "chat") state.chat = [...state.chat.slice(-CHAT_KEPT), event.message];
   if (event.event === "health") Object.assign(state, { health: event.singers, server: event.server });
 }
@@ -219,4 +223,9 @@ export function trackPosition(state) {
 /** @param {number} seconds */
 export function clockTime(seconds) {
   return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}
+
+/** @param {string} head */
+export function headName(head) {
+  return head === "parametric" ? "Parametric" : head === "kemar" ? "MIT KEMAR" : head;
 }

@@ -1,7 +1,7 @@
 // The fields of a packet, as docs/protocol.md gives them.
 import { TICK } from "./sound-tapes.js";
 
-const [SOUND, STAMP, TIMING, WISH, STANDING, BYE, HEARING] = [1, 2, 3, 4, 5, 8, 9];
+const [SOUND, STAMP, TIMING, WISH, STANDING, BYE, HEARING, TURN] = [1, 2, 3, 4, 5, 8, 9, 10];
 export const [OPUS, PCM] = [0, 1];
 
 /** @typedef {{position: number, samples: number, codec: number, bytes: Uint8Array}} Frame Its position is in samples. */
@@ -25,10 +25,12 @@ function field(tag, value) {
 /**
  * @param {Frame} frame
  * @param {{stamp: number, ahead: number, shift: number}} timing with NaN for no stamp
+ * @param {number} [turn] of the head, in degrees
  */
-export function soundPacket({ position, samples, codec, bytes }, { stamp, ahead, shift }) {
+export function soundPacket({ position, samples, codec, bytes }, { stamp, ahead, shift }, turn) {
   return Uint8Array.from([
     ...(Number.isNaN(stamp) ? [] : field(STAMP, number(stamp, 4))),
+    ...(turn === undefined ? [] : field(TURN, number(Math.round(100 * turn), 2))),
     ...field(TIMING, [...number(ahead, 2), ...number(shift, 2)]),
     ...field(SOUND, [...number(position / TICK, 4), samples / TICK, codec, ...bytes]),
   ]);

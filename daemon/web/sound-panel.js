@@ -1,7 +1,8 @@
 // The hall, the spotlight, and the conductor's own sound.
-import { choice, fader, field, section } from "./controls.js";
+import { choice, fader, field, percent, section } from "./controls.js";
 import { html } from "./dom.js";
-import { partsOf, sortedSingers } from "./model.js";
+import { measuredShelf } from "./measured-panel.js";
+import { headName, partsOf, sortedSingers } from "./model.js";
 import { singingPanel } from "./singing-panel.js";
 
 const HALLS = [
@@ -11,8 +12,6 @@ const HALLS = [
   ["concert", "Concert hall"],
   ["church", "Church"],
 ];
-const percent = (/** @type {number} */ share) => `${Math.round(100 * share)} %`;
-
 /** @type {["wet_db" | "reflections" | "reflection_width" | "itd_scale", string, [number, number, number], ((value: number) => string)?][]} */
 const SETTINGS = [
   ["wet_db", "Reverb", [-20, 12, 1]],
@@ -27,6 +26,10 @@ const SETTINGS = [
  */
 export function soundPanel(session, sound) {
   const hall = choice((value) => session.send("set", { acoustics: { hall: value } }));
+  const head = choice((value) => session.send("set", { acoustics: { head: value } }));
+  const heads = measuredShelf(session, "head", "Add heads, as SOFA files");
+  const halls = measuredShelf(session, "hall", "Add halls, as stereo responses or binaural SOFA rooms");
+  const tests = html("a", { target: "_blank" }, "Open the listening tests");
   const faders = SETTINGS.map(([key, , range, show]) =>
     fader({ range, show, change: (value) => session.stream(key, "set", () => ({ acoustics: { [key]: value } })) }),
   );
@@ -66,11 +69,12 @@ export function soundPanel(session, sound) {
       section(
         "What everyone hears",
         field("Spotlight", spotlight.element),
-        field("Hall", hall.element),
+        html("div", { class: "pairs" }, field("Hall", hall.element), field("Head", head.element)),
         ...faders.map(({ element }) => element),
         html("label", { class: "inline" }, directivity, "Singers who face away sound duller"),
         html("label", { class: "inline" }, guard, "Turn down anyone whose loudspeaker feeds back"),
       ),
+      section("Measured heads and halls", heads.element, halls.element, tests),
     ),
     /** @param {import("./model.js").State} state */
     update(state) {
@@ -83,7 +87,14 @@ export function soundPanel(session, sound) {
       singing.update();
       name.disabled = sound.state !== "off";
       guard.checked = state.room.feedback_guard;
-      hall.set(HALLS, acoustics.hall);
+      hall.set([...HALLS, ...state.room.halls.map((file) => [file, file])], acoustics.hall);
+      head.set(
+        state.room.heads.map((known) => [known, headName(known)]),
+        acoustics.head,
+      );
+      heads.show(state.room.heads.filter((known) => headName(known) === known));
+      halls.show(state.room.halls);
+      tests.href = `tests?room=${state.room.name}#${session.key}`;
       SETTINGS.forEach(([key, label], index) => faders[index].set(label, acoustics[key]));
       directivity.checked = acoustics.directivity;
       spotlight.set([["", "Nobody"], ...names], String(lit ?? ""));

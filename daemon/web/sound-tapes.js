@@ -30,6 +30,9 @@ export const Figure = Object.freeze({
   /** By the worker: samples of the mix for each frame, and the gain of one's own dry voice. */
   STEP: 1,
   OWN_GAIN: 2,
+  /** By the page: 1 while the head is tracked, and how many degrees it is turned to the right. */
+  TRACKED: 3,
+  TURN: 4,
 });
 
 export class Tapes {

@@ -107,6 +107,7 @@ class Call {
       soundPacket(
         frame,
         this.engine.describe(frame.position, frame.samples, this.#codec.delay + HEAD_DELAY, performance.now()),
+        this.tapes.figures[Figure.TRACKED] ? this.tapes.figures[Figure.TURN] : undefined,
       ),
     );
   }

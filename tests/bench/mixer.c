@@ -4,14 +4,20 @@
    floor    one mono decode and two mono encodes, each singer with their own codecs and sound
    singing  the mixer, for one listener and tick; `exact` is without groups, and `moving` has everyone move at once
    avx2     the same with that kernel, or any other by name
+   kemar    the same with that head
+   room     the same in a binaural room with a tail of 2 s; `turning` has every head turn, and `hall` is a stereo one
    silent   the same after an hour of silence
    error    how far groups are from the exact mix, in dB, with each voice made into a section; `shed` for coarse ones */
+#include "daemon/measured/loading.h"
 #include "dsp/ensemble.h"
+#include "dsp/measured/hearing.h"
 #include "dsp/realtime.h"
 #include "protocol/rank.h"
 #include "protocol/sender.h"
 #include "tests/unit/choir.h"
+#include "tests/unit/made_up.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +63,8 @@ static double codec_floor_us(int count) {
     return median_us(took_ns, count);
 }
 
+static bool turning;
+
 static void run_tick(choir *all, int tick, bool silent) {
     static const float silence[TICK_SAMPLES];
     const float *sung[SCENE_SEATS];
@@ -64,7 +72,25 @@ static void run_tick(choir *all, int tick, bool silent) {
     for (int singer = 0; singer < all->scene.count; singer++)
         sung[singer] = silent ? silence : choir_voice_at(&voices, singer, tick);
     choir_sing(all, sung);
-    for (int singer = 0; singer < all->scene.count; singer++) mixer_listen(all->mixer, singer, NULL, ears);
+    for (int singer = 0; singer < all->scene.count; singer++) {
+        if (turning) mixer_turn_head(all->mixer, singer, (float)(37 * singer) + (float)tick * 90 / TICKS_A_SECOND);
+        mixer_listen(all->mixer, singer, NULL, ears);
+    }
+}
+
+static void fit_choir(choir *all, const char *doing) {
+    turning = strcmp(doing, "turning") == 0;
+    fitting *measured = turning || strcmp(doing, "room") == 0 ? made_up_room(2)
+                        : strcmp(doing, "hall") == 0          ? made_up_hall(2)
+                        : strcmp(doing, "kemar") == 0         ? fitting_load_kemar(&(problem){0})
+                                                              : NULL;
+    assert(measured || strcmp(doing, "kemar") != 0);
+    head_destroy(all->head);
+    all->scene.head = all->head = head_create(fitting_head_of_hall(measured), 1);
+    all->scene.hall = measured && measured->fixed ? measured : NULL;
+    for (int singer = 0; all->scene.hall && singer < all->scene.count; singer++)
+        all->singers[singer].hall = hearing_create(measured, singer);
+    fitting_release(measured);
 }
 
 /* With one singer in the spotlight. Everything is counted: the voices' share too. */
@@ -76,8 +102,9 @@ static double mixer_us(const char *doing, int count) {
         mixer_destroy(all->mixer);
         all->mixer = mixer_create(kernel_available(index));
     }
+    fit_choir(all, doing);
     all->singers[0].spotlit = true;
-    for (int tick = 0; tick < 100; tick++) run_tick(all, tick, false);
+    for (int tick = 0; tick < (all->scene.hall ? 1000 : 100); tick++) run_tick(all, tick, false);
     for (int tick = 0; silent && tick < 3600 * TICKS_A_SECOND; tick++) run_tick(all, tick, true);
     int64_t took_ns[TICKS];
     for (int tick = 0; tick < TICKS; tick++) {

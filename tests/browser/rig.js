@@ -76,6 +76,7 @@ export async function startRig(test, { microphoneHz, secure, withoutOpus } = {})
   });
   const rig = {
     folder,
+    program: (name) => join(BIN, name),
     start(program, ...words) {
       const env = { ...process.env, HOME: folder, XDG_CONFIG_HOME: folder };
       children.push(spawn(join(BIN, program), words.map(String), { cwd: folder, env }));

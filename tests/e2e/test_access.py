@@ -5,9 +5,11 @@ import struct
 import subprocess
 import time
 import urllib.request
+from pathlib import Path
 
 import websocket
 from console import Console
+from measurements import KEMAR, reverb, wav_bytes
 from peer import altered_invite
 from rig import Rig
 
@@ -64,6 +66,16 @@ COMMANDS = {
     "takes": ({}, CONDUCTING),
     "take_files": ({"take": "Take"}, CONDUCTING),
     "delete_take": ({"take": "Take"}, CONDUCTING),
+    "upload_head": (Path(KEMAR).read_bytes(), CONDUCTING),
+    "upload_hall": (wav_bytes(reverb(0.1)), CONDUCTING),
+    "heads": ({}, {SINGER} | CONDUCTING),
+    "halls": ({}, {SINGER} | CONDUCTING),
+    "delete_head": ({"head": "head.measured"}, CONDUCTING),
+    "delete_hall": ({"hall": "hall.measured"}, CONDUCTING),
+    "ears": ({}, {SINGER} | CONDUCTING),
+    "upload_headphones": (wav_bytes([[1, 1]]), {SINGER} | CONDUCTING),
+    "audition": ({}, {SINGER} | CONDUCTING),
+    "score": ({"csv": "simulated,answer_simulated\n1,1\n0,0"}, {SINGER} | CONDUCTING),
     "intonation": ({}, CONDUCTING),
     "dismiss_alert": ({}, CONDUCTING),
     "listener_link": ({}, CONDUCTING),
@@ -99,11 +111,12 @@ class Access(Rig):
             console = Console(self, link) if role else None
             for command, (arguments, allowed) in COMMANDS.items():
                 with self.subTest(role=role, command=command):
-                    if command in ("hand", "follow") and role in CONDUCTING:
+                    if command in ("hand", "follow", "ears") and role in CONDUCTING:
                         arguments = {"singer": "Ada"}
                     before = self.api("state")
+                    path = command + "?singer=Ada" * (command == "upload_headphones" and role in CONDUCTING)
                     self.assertEqual(
-                        self.post(command, arguments, link)[0], 200 if role in allowed else 403 if role else 401
+                        self.post(path, arguments, link)[0], 200 if role in allowed else 403 if role else 401
                     )
                     if command == "record" and role in allowed:
                         self.api("record", action="stop")

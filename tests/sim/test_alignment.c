@@ -127,14 +127,14 @@ static void clap_along(const char *follower) {
     world_run(sim, 2);
     world_command(sim, "metronome", "{}");
     world_command(sim, "record", "{\"action\": \"start\", \"name\": \"Claps\"}");
-    claps heard = {0}, stems = {0};
+    claps heard = {0}, tracks = {0};
     conductor->ears = (sim_ears){hear_claps, &heard};
     world_run(sim, seconds);
     assert_non_null(world_command(sim, "record", "{\"action\": \"stop\"}"));
-    for (int number = 0; number < SINGERS; number++) search_stem(sim, names[number], &stems);
+    for (int number = 0; number < SINGERS; number++) search_stem(sim, names[number], &tracks);
     world_destroy(sim);
     assert_together("aligned mix", &heard, seconds);
-    assert_together("stems", &stems, seconds);
+    assert_together("stems", &tracks, seconds);
 }
 
 TEST(a_follower_lands_with_those_who_sing_live) {

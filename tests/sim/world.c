@@ -373,9 +373,9 @@ void world_upload(world *self, const char *name, sim_voice voice, double seconds
         audio_writer_write(file, samples, TICK_SAMPLES, &why);
     }
     audio_writer_close(file, &why);
-    upload *sent = upload_begin(house_grounds(self->house)->tracks_folder, &why);
+    spool *sent = upload_begin(house_grounds(self->house)->tracks_folder, &why);
     FILE *bytes = fopen(path, "rb");
-    for (size_t count; (count = fread(piece, 1, sizeof piece, bytes));) upload_append(sent, piece, count, &why);
+    for (size_t count; (count = fread(piece, 1, sizeof piece, bytes));) spool_append(sent, piece, count, &why);
     fclose(bytes);
     if (!run_command(self, "upload_track", json_pack("{ss}", "name", name), (errand *)sent)) abort();
 }
@@ -416,6 +416,10 @@ void sim_leave(sim_singer *who, bool goodbye) {
     if (goodbye) singer_leave(who->core);
     singer_destroy(who->core);
     who->core = NULL;
+}
+
+void sim_turn_head(sim_singer *who, float turn_deg) {
+    singer_turn_head(who->core, turn_deg, local_ns(who, who->world->now_ns));
 }
 
 void sim_change_address(sim_singer *who) {

@@ -103,6 +103,7 @@ void world_freeze_daemon(world *self, double seconds);
 
 singer_report sim_report(const sim_singer *who);
 void sim_leave(sim_singer *who, bool goodbye);
+void sim_turn_head(sim_singer *who, float turn_deg);
 void sim_change_address(sim_singer *who);
 /* Their sound device misses its turn, and runs on that much later. */
 void sim_xrun(sim_singer *who, double ms);

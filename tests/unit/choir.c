@@ -1,7 +1,8 @@
 #include "tests/unit/choir.h"
 
-#include "client/swarm/chorale.h"
+#include "dsp/chorale.h"
 #include "dsp/files/audio_reader.h"
+#include "dsp/measured/hearing.h"
 #include "tests/support/measure.h"
 
 #include <assert.h>
@@ -40,7 +41,7 @@ choir *choir_create(int count, bool grouped) {
     choir *self = malloc(sizeof *self);
     assert(self);
     *self = (choir){.head = head_create_parametric(1), .mixer = mixer_create(kernel_available(0))};
-    self->scene = (scene){self->head, default_acoustics, scene_automatic_level_db(count), count, self->singers};
+    self->scene = (scene){self->head, default_acoustics, scene_automatic_level_db(count), count, self->singers, NULL};
     for (int singer = 0; singer < count; singer++)
         self->singers[singer] = (scene_singer){.seat = seat_create(singer), .gain = 1};
     if (grouped) mixer_allow_groups(self->mixer);
@@ -49,7 +50,10 @@ choir *choir_create(int count, bool grouped) {
 }
 
 void choir_destroy(choir *self) {
-    for (int singer = 0; singer < SCENE_SEATS; singer++) seat_destroy(self->singers[singer].seat);
+    for (int singer = 0; singer < SCENE_SEATS; singer++) {
+        seat_destroy(self->singers[singer].seat);
+        hearing_destroy(self->singers[singer].hall);
+    }
     mixer_destroy(self->mixer);
     head_destroy(self->head);
     free(self);

@@ -1,5 +1,6 @@
 #include "tests/unit/studio.h"
 
+#include "dsp/measured/hearing.h"
 #include "tests/support/testing.h"
 
 #include <stdlib.h>
@@ -12,7 +13,11 @@ static studio current;
 static float head_itd_scale;
 
 static void close_studio(void) {
-    for (int singer = 0; singer < STUDIO_SEATS; singer++) seat_destroy(current.singers[singer].seat);
+    for (int singer = 0; singer < STUDIO_SEATS; singer++) {
+        seat_destroy(current.singers[singer].seat);
+        hearing_destroy(current.singers[singer].hall);
+        hearing_destroy(current.singers[singer].headphones);
+    }
     mixer_destroy(current.mixer);
 }
 
@@ -66,6 +71,7 @@ take studio_run(studio *self, double seconds) {
         }
         mixer_gather(self->mixer);
         block ears[EARS];
+        mixer_turn_head(self->mixer, 0, self->turn_deg);
         mixer_listen(self->mixer, 0, NULL, ears);
         for (int ear = 0; ear < EARS; ear++)
             for (int at = 0; at < TICK_SAMPLES; at++) heard.ear[ear][start + at] = ears[ear].samples[at];

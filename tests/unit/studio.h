@@ -17,6 +17,7 @@ typedef struct studio {
     float (*voice)(int singer, int sample);
     /* Called before each tick, if set. */
     void (*direct)(struct studio *self, int tick);
+    float turn_deg;
     int tick;
 } studio;
 

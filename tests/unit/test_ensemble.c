@@ -1,5 +1,5 @@
 /* One voice into a section, against Ursin's bounds. */
-#include "client/swarm/chorale.h"
+#include "dsp/chorale.h"
 #include "dsp/dice.h"
 #include "dsp/ensemble.h"
 #include "dsp/files/audio_reader.h"

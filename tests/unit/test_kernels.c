@@ -98,6 +98,29 @@ static void check_hall(const kernel *loops) {
     }
 }
 
+static void check_products(const kernel *loops, int count) {
+    static spectrum given[(1 + EARS) * PATHS];
+    const spectrum *filters = given + PATHS;
+    spectrum made[EARS] = {{.re = {1}}};
+    for (int index = 0; index < (1 + EARS) * PATHS; index++) {
+        for (int bin = 0; bin < SPECTRUM_BINS; bin++) {
+            given[index].re[bin] = any();
+            given[index].im[bin] = any();
+        }
+    }
+    loops->add_products(given, filters, count, made);
+    for (int ear = 0; ear < EARS; ear++) {
+        for (int bin = 0; bin < SPECTRUM_BINS; bin++) {
+            double complex wanted = ear == LEFT && bin == 0;
+            for (int at = 0; at < count; at++)
+                wanted += (given[at].re[bin] + I * given[at].im[bin]) *
+                          (filters[EARS * at + ear].re[bin] + I * filters[EARS * at + ear].im[bin]);
+            compare(made[ear].re[bin], creal(wanted));
+            compare(made[ear].im[bin], cimag(wanted));
+        }
+    }
+}
+
 int main(void) {
     int passed = 0, failed = 0;
     for (const kernel *loops; (loops = kernel_available(passed + failed));) {
@@ -106,6 +129,7 @@ int main(void) {
             check_paths(loops, count);
             check_taps(loops, count);
             check_hall(loops);
+            check_products(loops, count);
         }
         printf("%s: worst error %.2g\n", loops->name, worst);
         ++*(worst < 2e-5 ? &passed : &failed);

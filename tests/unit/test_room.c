@@ -60,11 +60,11 @@ TEST(a_setting_out_of_range_is_refused_with_its_range_and_nothing_changes) {
         char text[100];
         snprintf(text, sizeof text, "{\"hall\": \"church\", \"wet_db\": -3, %s}", cases[index][0]);
         json_t *settings = json_loads(text, 0, NULL);
-        acoustics room = default_acoustics;
+        room_sound room = usual_sound();
         problem why;
         assert_false(acoustics_update(&room, settings, &why));
         assert_contains(why.text, cases[index][1]);
-        assert_true(room.hall == HALL_REHEARSAL && room.wet_db == 0);
+        assert_true(room.numbers.hall == HALL_REHEARSAL && room.numbers.wet_db == 0);
         json_decref(settings);
     }
 }

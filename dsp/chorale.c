@@ -1,4 +1,4 @@
-#include "client/swarm/chorale.h"
+#include "dsp/chorale.h"
 
 #include "dsp/biquad.h"
 #include "dsp/dice.h"

@@ -1,0 +1,9 @@
+/* Reads a file whole, or standard input for "-". */
+#pragma once
+
+#include "dsp/problem.h"
+
+#include <stddef.h>
+
+/* `most` is whole MiB. Release the result with free(). */
+char *input_read(const char *path, size_t most, size_t *length, problem *why);

@@ -1,0 +1,87 @@
+#include "client/tracker/osc.h"
+
+#include "protocol/fields.h"
+
+#include <lo/lo.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+enum { VALUES_MOST = 4, MESSAGE_BYTES_MOST = 512, BUNDLE_HEAD_BYTES = 16, DEEPEST_BUNDLE = 4 };
+
+static bool is_one_of(const char *word, const char *const words[]) {
+    while (*words && strcasecmp(word, *words) != 0) words++;
+    return *words != NULL;
+}
+
+static bool set_yaw(osc_head *self, double yaw_deg) {
+    if (isfinite(yaw_deg)) self->yaw_deg = (float)remainder(self->leftward ? -yaw_deg : yaw_deg, 360);
+    return isfinite(yaw_deg);
+}
+
+/* w, x, y, z, of any length but none, with z as the upright axis. */
+static bool set_quaternion(osc_head *self, const double q[4]) {
+    double across = 2 * (q[0] * q[3] + q[1] * q[2]), ahead = q[0] * q[0] + q[1] * q[1] - q[2] * q[2] - q[3] * q[3];
+    return (across != 0 || ahead != 0) && set_yaw(self, atan2(across, ahead) * 180 / M_PI);
+}
+
+/* Each renderer has its own prefix, so the last word of the address decides. */
+static bool take_values(osc_head *self, const char *address, const double values[], int count) {
+    const char *word = strrchr(address, '/') ? strrchr(address, '/') + 1 : address;
+    if (is_one_of(word, (const char *const[]){"reset", "zero", "tare", "recenter", "recentre", NULL})) {
+        /* A button sends 1 when it is pressed and 0 when it is let go. */
+        if (count == 0 || values[0] != 0) osc_head_centre(self);
+        return true;
+    }
+    if (count >= 1 && is_one_of(word, (const char *const[]){"yaw", "ypr", NULL}))
+        return set_yaw(self, strncmp(address, "/adm/", 5) == 0 ? -values[0] : values[0]);
+    if (count == 4 && is_one_of(word, (const char *const[]){"quaternion", "quaternions", "quat", NULL}))
+        return set_quaternion(self, values);
+    if (count != 1 || !is_one_of(word, (const char *const[]){"qw", "qx", "qy", "qz", NULL})) return false;
+    self->quaternion[(word[1] | ' ') - 'w'] = values[0];
+    return (word[1] | ' ') == 'z' && set_quaternion(self, self->quaternion);
+}
+
+static bool take_message(osc_head *self, const void *data, size_t bytes) {
+    _Alignas(8) char copy[MESSAGE_BYTES_MOST + 1] = "";
+    if (bytes > MESSAGE_BYTES_MOST) return false;
+    memcpy(copy, data, bytes);
+    lo_message message = lo_message_deserialise(copy, bytes, NULL);
+    if (!message) return false;
+    const char *types = lo_message_get_types(message);
+    double values[VALUES_MOST];
+    int count = 0;
+    for (; count < VALUES_MOST && types[count] && lo_is_numerical_type((lo_type)types[count]); count++) {
+        lo_arg value = {0};
+        memcpy(&value, lo_message_get_argv(message)[count], strchr("dh", types[count]) ? 8 : 4);
+        values[count] = (double)lo_hires_val((lo_type)types[count], &value);
+    }
+    lo_message_free(message);
+    return take_values(self, copy, values, count);
+}
+
+bool osc_head_take(osc_head *self, const void *datagram, size_t bytes) {
+    reader open[DEEPEST_BUNDLE], next = reader_on(datagram, bytes);
+    bool taken = false;
+    for (int depth = 0;;) {
+        if (reader_left(&next) < BUNDLE_HEAD_BYTES || memcmp(next.at, "#bundle", 8) != 0)
+            taken |= take_message(self, next.at, reader_left(&next));
+        else if (depth < DEEPEST_BUNDLE)
+            open[depth++] = reader_on(next.at + BUNDLE_HEAD_BYTES, reader_left(&next) - BUNDLE_HEAD_BYTES);
+        while (depth > 0 && reader_left(&open[depth - 1]) == 0) depth--;
+        if (depth == 0) return taken;
+        reader *bundle = &open[depth - 1];
+        size_t length = take_number(bundle, 4);
+        if (bundle->failed || length > reader_left(bundle)) return taken;
+        next = reader_on(bundle->at, length);
+        bundle->at += length;
+    }
+}
+
+void osc_head_centre(osc_head *self) {
+    self->centre_deg = self->yaw_deg;
+}
+
+float osc_head_turn_deg(const osc_head *self) {
+    return remainderf(self->yaw_deg - self->centre_deg, 360);
+}

@@ -1,0 +1,83 @@
+/* risers-convert: parses a file that anyone may have sent, in a process that can harm nothing but itself. */
+#include "daemon/convert/source.h"
+#include "daemon/measured/conversion.h"
+#include "protocol/terminal/options.h"
+#include "protocol/terminal/terminal.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char usage[] =
+    "Usage: risers-convert head|hall|headphones < FILE > RESULT.measured\n\n"
+    "Makes a SOFA file or an impulse response into the form that Risers mixes with. risersd and\n"
+    "risers-render run it themselves, and also take its result, which loads sooner.";
+
+static bool limit(int resource, rlim_t most) {
+    struct rlimit now;
+    if (getrlimit(resource, &now) != 0) return false;
+    most = most < now.rlim_cur ? most : now.rlim_cur;
+    return setrlimit(resource, &(struct rlimit){most, most}) == 0;
+}
+
+/* With no descriptor to spare, a file that points at other files or at the network gets nothing. */
+static bool confine(void) {
+    close_range(STDERR_FILENO + 1, ~0u, 0);
+    setpriority(PRIO_PROCESS, 0, 19);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+    if (!limit(RLIMIT_AS, (rlim_t)2 << 30)) return false;
+#endif
+    return limit(RLIMIT_CPU, CONVERSION_SECONDS_MOST / 2) && limit(RLIMIT_CORE, 0) && limit(RLIMIT_NPROC, 0) &&
+           limit(RLIMIT_FSIZE, MEASURED_FILE_BYTES) && limit(RLIMIT_NOFILE, 0);
+}
+
+static bool convert(measured_kind kind, void *bytes, size_t length, measurement *made, problem *why) {
+    if (measurement_is_marked(bytes, length)) return measurement_read(made, bytes, length, kind, why);
+    bool is_sofa = source_is_sofa(bytes, length);
+    if (kind == MEASURED_HEAD && !is_sofa) return problem_set(why, "it is not a SOFA file. A head needs one.");
+    if (kind == MEASURED_HEADPHONES && is_sofa) return problem_set(why, "a headphone filter is a WAV file, not SOFA.");
+    static source from;
+    responses file;
+    if (!(is_sofa ? source_from_sofa(&from, bytes, length, why) : source_from_audio(&from, bytes, length, why)) ||
+        !source_responses(&from, &file, why))
+        return false;
+    return (kind == MEASURED_HEAD         ? measure_head
+            : kind == MEASURED_HEADPHONES ? measure_headphones
+            : is_sofa                     ? measure_room
+                                          : measure_hall)(&file, made, why);
+}
+
+static bool run(measured_kind kind, problem *why) {
+    struct stat facts;
+    if (fstat(STDIN_FILENO, &facts) != 0 || !S_ISREG(facts.st_mode))
+        return problem_set(why, "it is not a file. Name one.");
+    if (facts.st_size == 0) return problem_set(why, "it is empty. Get the file again.");
+    if (facts.st_size > MEASURED_FILE_BYTES) return problem_set(why, MEASURED_FILE_TOO_LARGE);
+    void *bytes = mmap(NULL, facts.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE, STDIN_FILENO, 0);
+    if (bytes == MAP_FAILED || !confine()) return problem_set(why, "it cannot be read: %s.", strerror(errno));
+    measurement made;
+    if (!convert(kind, bytes, facts.st_size, &made, why)) return false;
+    fwrite(made.sizes, 1, made.bytes, stdout);
+    return true;
+}
+
+int main(int argc, char **argv) {
+    static word_list words;
+    int status = options_parse(&(command_rules){CONVERTER, usage, (const option_rule[]){{0}}}, argc, argv, &words);
+    if (status != OPTIONS_GO_ON) return status;
+    measured_kind kind = 0;
+    while (words.count == 1 && kind < MEASURED_KINDS && strcmp(words.words[0], measured_kind_names[kind]) != 0) kind++;
+    if (words.count != 1 || kind == MEASURED_KINDS) return terminal_misuse("say head, hall or headphones.");
+    if (isatty(STDOUT_FILENO)) return terminal_misuse("send the result to a file, with >.");
+    problem why;
+    /* The libraries' own clean-up is not to be trusted with what a damaged file has left. */
+    _exit(terminal_finish(run(kind, &why) ? EXIT_SUCCESS : terminal_fail("%s", why.text)));
+}

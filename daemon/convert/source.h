@@ -1,0 +1,25 @@
+/* A file of impulse responses as its reader has it, before anything is made of it. */
+#pragma once
+
+#include "dsp/measured/responses.h"
+
+enum { RESPONSES_MOST = 100000, RESPONSE_SECONDS_MOST = 60 };
+
+typedef struct source {
+    int count, length; /* at its own rate */
+    double rate;
+    pose *poses;
+    float (*delays)[EARS]; /* in its own samples; NULL for none */
+    bool mirrored;         /* it says that its first channel is the right ear */
+    /* The first `taps` of one channel. False if the file is damaged. */
+    bool (*read)(void *context, int index, int channel, int taps, float *out);
+    void *context;
+} source;
+
+/* The readers serve a process that ends when it has converted one file, and that is all that frees their memory. */
+bool source_from_audio(source *made, const void *bytes, size_t length, problem *why);
+bool source_is_sofa(const void *bytes, size_t length);
+bool source_from_sofa(source *made, void *bytes, size_t length, problem *why);
+
+/* At 48 kHz, with the delays put in, and the left ear first. */
+bool source_responses(source *from, responses *made, problem *why);

@@ -1,0 +1,25 @@
+/* One trial of a listening test, rendered by the real mixer as an errand: a voice at one place, alone or among others.
+ */
+#pragma once
+
+#include "daemon/audio/errand.h"
+#include "dsp/problem.h"
+
+#include <limits.h>
+#include <stddef.h>
+
+enum { AUDITION_OTHERS_MOST = 16 };
+
+typedef struct audition_wishes {
+    bool kemar;
+    char head_path[PATH_MAX];  /* empty for a head that is built in */
+    char voice_path[PATH_MAX]; /* empty for the synthetic voice */
+    float itd_scale, direction_deg, distance_m;
+    int others, seed; /* which says where the others stand */
+} audition_wishes;
+
+/* NULL when too many are under way already. */
+errand *audition_create(const audition_wishes *wishes);
+
+/* Once it is done: 48 kHz stereo in 16 bits, which lives as long as the errand. NULL with the reason. */
+const int16_t *audition_sound(const errand *done, size_t *bytes, problem *why);

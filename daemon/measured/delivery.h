@@ -1,0 +1,12 @@
+/* A head, a hall or a headphone filter on its way in: spooled, and then converted in a child process, as an errand. */
+#pragma once
+
+#include "daemon/audio/spool.h"
+#include "dsp/measured/measurement.h"
+
+enum { HEADPHONE_FILE_BYTES = 1 << 20 };
+
+spool *delivery_begin(const char *folder, measured_kind kind, problem *why);
+
+/* Once the errand is done. NULL with the reason. The result lives as long as the errand. */
+const measurement *delivery_result(const spool *sent, problem *why);

@@ -1,0 +1,77 @@
+// The order of a listening test's trials, and its CSV. The same seed gives the same order.
+
+export const DISTANCES = [0.5, 1, 2];
+export const DIRECTIONS = [-135, -90, -45, 0, 45, 90, 135, 180];
+
+/** @typedef {Record<string, string | number>} Row */
+
+/**
+ * Numbers from 0 up to 1: a counter under MurmurHash3's finaliser.
+ * @param {number} seed
+ */
+function dice(seed) {
+  return () => {
+    let bits = (seed = (seed + 0x9e3779b9) | 0);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  };
+}
+
+/**
+ * @template T
+ * @param {T[]} items
+ * @param {() => number} roll
+ */
+function shuffled(items, roll) {
+  return items
+    .map((item) => ({ item, rank: roll() }))
+    .sort((one, other) => one.rank - other.rank)
+    .map(({ item }) => item);
+}
+
+/**
+ * Every position with every head, once in each round.
+ * @param {{seed: number, rounds: number, heads: string[], distances?: number[], directions?: number[]}} plan
+ * @returns {Row[]}
+ */
+export function positionTrials({ seed, rounds, heads, distances = DISTANCES, directions = DIRECTIONS }) {
+  const roll = dice(seed);
+  const all = heads.flatMap((head) =>
+    distances.flatMap((distance_m) => directions.map((direction_deg) => ({ head, distance_m, direction_deg }))),
+  );
+  return Array.from({ length: rounds }, () => shuffled(all, roll)).flat();
+}
+
+/**
+ * Each trial is a toss of a coin, so that counting tells the listener nothing, but both kinds are sure to come. No file
+ * is played again before the rest of its set.
+ * @param {number} seed
+ * @param {number} count
+ * @param {{no: string[], yes: string[]}} sets the names of the real files, and of the simulated
+ * @returns {Row[]}
+ */
+export function plausibilityTrials(seed, count, sets) {
+  const roll = dice(seed);
+  /** @type {{no: string[], yes: string[]}} */
+  const left = { no: [], yes: [] };
+  const kinds = Array.from({ length: count }, (_, index) => ((index < 2 ? index : roll()) < 0.5 ? "no" : "yes"));
+  return shuffled(kinds, roll).map((simulated) => {
+    if (!left[simulated].length) left[simulated] = shuffled([...sets[simulated]].sort(), roll);
+    return { file: left[simulated].pop() ?? "", simulated };
+  });
+}
+
+/** @param {string | number} value */
+function cell(value) {
+  if (typeof value === "number") return String(value);
+  // The apostrophe keeps a spreadsheet from running it as a formula.
+  return `"${value.replace(/^[=+\-@'\t\r]/, "'$&").replaceAll('"', '""')}"`;
+}
+
+/** @param {Row[]} rows */
+export function asCsv(rows) {
+  const headings = Object.keys(rows[0]);
+  const lines = [headings.join(), ...rows.map((row) => headings.map((heading) => cell(row[heading])).join())];
+  return `\ufeff${lines.join("\r\n")}\r\n`;
+}

@@ -1,0 +1,57 @@
+/* What is kept of a measured head, hall or pair of headphones: 48 kHz, trimmed and levelled. It is one block of memory,
+   and that block is its file. docs/architecture.md gives the bytes. */
+#pragma once
+
+#include "dsp/problem.h"
+#include "dsp/tick.h"
+
+#include <stddef.h>
+
+typedef enum measured_kind { MEASURED_HEAD, MEASURED_HALL, MEASURED_HEADPHONES, MEASURED_KINDS } measured_kind;
+/* Ends with NULL. */
+extern const char *const measured_kind_names[MEASURED_KINDS + 1];
+
+enum {
+    HEAD_DIRECTIONS_MOST = 72,
+    HEAD_RESPONSE_TAPS = 144,
+    /* A head's filters fade out over this much. */
+    MEASURED_FADE_TAPS = 8,
+    /* In a binaural room, this much follows the head. The static tail joins over the last 20 ms of it. */
+    EARLY_TAPS = 80 * SAMPLE_RATE / 1000,
+    EARLY_ALONE_TAPS = 60 * SAMPLE_RATE / 1000,
+    SOURCES_MOST = 12,
+    EARLY_RESPONSES_MOST = 2880,
+    HALL_SECONDS_MOST = 15,
+    HEADPHONE_TAPS_MOST = 2048,
+};
+
+/* Angles are 0 ahead and grow to the right, from -180 to 180. */
+typedef struct head_direction {
+    float direction_deg;
+    float onset_samples[EARS]; /* the nearer ear's is about the same in every direction */
+    float taps[EARS][HEAD_RESPONSE_TAPS];
+} head_direction;
+
+typedef struct measurement_head {
+    char mark[8];
+    uint32_t version, kind;
+    uint32_t directions, sources, turns, fixed_taps;
+} measurement_head;
+
+typedef struct measurement {
+    measurement_head *sizes; /* the start of the block */
+    size_t bytes;
+    head_direction *directions; /* by angle; a hall may have them too */
+    float *source_deg;          /* by angle */
+    float *turn_deg;
+    float *early; /* [turn][source][EARS][EARLY_TAPS], without the direct sound */
+    float *fixed; /* [EARS][fixed_taps]: whatever does not follow the head */
+} measurement;
+
+/* Zeroed, with the kind and the counts that are given. Release `sizes` with free(). */
+bool measurement_create(measurement *made, measurement_head sizes, problem *why);
+
+/* Whether a file that starts like this is one. */
+bool measurement_is_marked(const void *bytes, size_t length);
+/* Checks every number, and points into the bytes, which are aligned for floats. */
+bool measurement_read(measurement *found, void *bytes, size_t length, measured_kind wanted, problem *why);

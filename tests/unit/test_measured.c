@@ -1,0 +1,189 @@
+/* The convolver, and measured halls and headphones in the mixer. */
+#include "dsp/dice.h"
+#include "dsp/measured/hearing.h"
+#include "tests/support/measure.h"
+#include "tests/support/testing.h"
+#include "tests/unit/made_up.h"
+#include "tests/unit/studio.h"
+
+#include <stdlib.h>
+
+static fitting *room;
+static head *rooms_head;
+
+static float *noise(int count, uint64_t seed) {
+    float *samples = scratch(count * sizeof *samples);
+    for (int at = 0; at < count; at++) samples[at] = dice_between(&(dice){seed + 7919 * (uint64_t)at}, -1, 1);
+    return samples;
+}
+
+static double convolver_error_db(int inputs, int length, bool steered, int turn) {
+    enum { TICKS = 130, COUNT = TICKS * TICK_SAMPLES, CHECKED_EVERY = 7 };
+    const float *taps = noise(inputs * EARS * length, 1), *sound = noise(inputs * COUNT, 2);
+    convolver_filter *filter = convolver_filter_create(taps, inputs, length, steered);
+    convolver *state = convolver_create(filter, turn);
+    double error = 0, wanted_energy = 0;
+    for (int start = 0; start < COUNT; start += TICK_SAMPLES) {
+        block in[SOURCES_MOST], ears[EARS] = {0};
+        for (int at = 0; at < inputs * TICK_SAMPLES; at++)
+            in[at / TICK_SAMPLES].samples[at % TICK_SAMPLES] =
+                sound[at / TICK_SAMPLES * COUNT + start + at % TICK_SAMPLES];
+        convolver_add(state, filter, kernel_available(0), in, ears);
+        for (int at = start % CHECKED_EVERY; at < EARS * TICK_SAMPLES; at += CHECKED_EVERY) {
+            int ear = at / TICK_SAMPLES, now = start + at % TICK_SAMPLES;
+            double wanted = 0;
+            for (int input = 0; input < inputs; input++)
+                for (int tap = 0; tap < length && tap <= now; tap++)
+                    wanted += (double)taps[(input * EARS + ear) * length + tap] * sound[input * COUNT + now - tap];
+            error += pow(ears[ear].samples[at % TICK_SAMPLES] - wanted, 2);
+            wanted_energy += wanted * wanted;
+        }
+    }
+    convolver_destroy(state);
+    convolver_filter_destroy(filter);
+    return 10 * log10(error / wanted_energy);
+}
+
+TEST(the_convolver_matches_direct_convolution_with_no_delay) {
+    static const int lengths[] = {1, 120, 121, 360, 361, 1800, 1801, 2048, 9999};
+    double worst_db = convolver_error_db(5, EARLY_TAPS, true, 2);
+    for (int index = 0; index < 9; index++)
+        worst_db = fmax(worst_db, convolver_error_db(1 + index % 2, lengths[index], false, 5 * index));
+    print_message("%.1f dB\n", worst_db);
+    assert_at_most(worst_db, -90);
+}
+
+static void free_room(void) {
+    fitting_release(room);
+    head_destroy(rooms_head);
+}
+
+static studio *open_room(int singers) {
+    if (!room) {
+        rooms_head = head_create(room = made_up_room(0.4), 1);
+        atexit(free_room);
+    }
+    studio *here = studio_open(dry_room, singers);
+    here->scene.head = rooms_head;
+    here->scene.hall = room;
+    here->singers[0].hall = hearing_create(room, 0);
+    here->singers[1].place = place_at(30, 2);
+    return here;
+}
+
+static take hear_turned(float turn_deg) {
+    studio *here = open_room(2);
+    here->turn_deg = turn_deg;
+    studio_run(here, 0.5);
+    here->tick = 0;
+    return studio_impulse(here, 0.5);
+}
+
+static int lead_of_right_ear(take heard, int from) {
+    return peak_at(heard.ear[LEFT] + from, 200) - peak_at(heard.ear[RIGHT] + from, 200);
+}
+
+static double difference_db(take one, take other, int from, int to) {
+    double error = 1e-30;
+    for (int at = from; at < to; at++) error += pow(one.ear[LEFT][at] - other.ear[LEFT][at], 2);
+    return 10 * log10(error / energy(one.ear[LEFT] + from, to - from));
+}
+
+TEST(a_room_turns_with_the_head_in_its_early_part_only) {
+    take ahead = hear_turned(0);
+    for (int turn_deg = -170; turn_deg < 180; turn_deg += 68) {
+        take turned = hear_turned((float)turn_deg);
+        double lateral = sin((30 - turn_deg) * M_PI / 180);
+        assert_near(lead_of_right_ear(turned, 0), 30 * lateral, 1.5);
+        assert_near(lead_of_right_ear(turned, ECHO_TAPS - 100), 30 * lateral, 1.5);
+        assert_at_least(difference_db(ahead, turned, TAIL_TAPS + 100, EARLY_ALONE_TAPS), 0);
+        assert_at_most(difference_db(ahead, turned, EARLY_TAPS, ahead.count), -90);
+    }
+}
+
+TEST(a_voice_at_a_source_is_heard_as_it_was_measured) {
+    take heard = hear_turned(30);
+    double direct = sqrt(energy(heard.ear[LEFT], 200));
+    assert_near(decibels(direct), -6.5, 0.3);
+    assert_near(sqrt(energy(heard.ear[LEFT] + 200, ECHO_TAPS)) / direct, 0.5, 0.03);
+    assert_near(peak_at(heard.ear[LEFT] + 200, ECHO_TAPS) + 200 - peak_at(heard.ear[LEFT], 200), ECHO_TAPS, 2);
+    assert_near(decay_time_s(heard.ear[LEFT] + EARLY_TAPS, heard.count - EARLY_TAPS), 0.4, 0.02);
+}
+
+TEST(a_muted_voice_is_not_in_the_tail) {
+    for (int way = 0; way < 3; way++) {
+        studio *here = open_room(2);
+        here->voice = held_note;
+        if (way < 2) *(way ? &here->mix[1] : &here->singers[1].gain) = 0;
+        take heard = studio_run(here, 0.5);
+        assert_true((peak(heard.ear[LEFT], heard.count) == 0) == (way < 2));
+    }
+}
+
+static void spin(studio *here, int tick) {
+    /* As a tracker does that reports 50 times a second. */
+    here->turn_deg = (float)(tick - tick % 8) * 360 / TICKS_A_SECOND;
+}
+
+static void assert_smooth(studio *here, void (*direct)(studio *, int), double most) {
+    here->voice = held_note;
+    studio_run(here, 0.5);
+    here->tick = 0;
+    here->direct = direct;
+    take heard = studio_run(here, 1.2);
+    for (int ear = 0; ear < EARS; ear++)
+        assert_at_most(worst_click(heard.ear[ear], heard.count, NOTE_HZ) / NOTE_LEVEL, most);
+}
+
+TEST(a_head_that_spins_makes_no_click) {
+    assert_smooth(studio_open(default_acoustics, 2), spin, 0.003);
+    assert_smooth(open_room(2), spin, 0.003);
+}
+
+static hearing *spare;
+
+static void swap_hall(studio *here, int tick) {
+    if (tick != 100 && tick != 300) return;
+    if (tick == 100) spare = here->singers[0].hall;
+    here->singers[0].hall = tick == 100 ? NULL : hearing_create(room, 0);
+    here->scene.hall = hearing_fitting(here->singers[0].hall);
+    here->singers[0].head = tick == 100 ? here->head : NULL;
+}
+
+static void swap_headphones(studio *here, int tick) {
+    if (tick != 100 && tick != 300) return;
+    fitting *filter = made_up_headphones(1, 0.5f, 1000);
+    spare = here->singers[0].headphones;
+    here->singers[0].headphones = tick == 100 ? hearing_create(filter, 0) : NULL;
+    fitting_release(filter);
+}
+
+static void shed(studio *here, int tick) {
+    here->detail = tick > 20 && tick < 200 ? DETAIL_DRY : DETAIL_FULL;
+}
+
+TEST(a_change_of_head_hall_or_filter_makes_no_click) {
+    assert_smooth(open_room(2), swap_hall, 0.02);
+    hearing_destroy(spare);
+    assert_smooth(studio_open(dry_room, 2), swap_headphones, 0.02);
+    hearing_destroy(spare);
+    assert_smooth(open_room(2), shed, 0.02);
+}
+
+TEST(each_ear_gets_its_own_headphone_filter) {
+    take plain = studio_impulse(studio_open(dry_room, 2), 0.1);
+    studio *here = studio_open(dry_room, 2);
+    fitting *filter = made_up_headphones(0.5f, -2, HEADPHONE_TAPS_MOST - 1);
+    here->singers[0].headphones = hearing_create(filter, 3);
+    fitting_release(filter);
+    take heard = studio_impulse(here, 0.1);
+    for (int at = 0; at < 200; at++) {
+        assert_near(heard.ear[LEFT][at], 0.5 * plain.ear[LEFT][at], 1e-5);
+        assert_near(heard.ear[RIGHT][at + HEADPHONE_TAPS_MOST - 1], -2 * plain.ear[RIGHT][at], 1e-5);
+    }
+}
+
+RUN_TESTS(T(the_convolver_matches_direct_convolution_with_no_delay),
+          T(a_room_turns_with_the_head_in_its_early_part_only), T(a_voice_at_a_source_is_heard_as_it_was_measured),
+          T(a_muted_voice_is_not_in_the_tail), T(a_head_that_spins_makes_no_click),
+          T(a_change_of_head_hall_or_filter_makes_no_click), T(each_ear_gets_its_own_headphone_filter))
