@@ -37,6 +37,9 @@ risers_library(risers_api
 risers_use(risers_api libwebsockets libqrencode)
 target_link_libraries(risers_api PUBLIC risers_house risers_store risers_roster risers_scores)
 
+risers_library(risers_ops ops/config.c)
+target_link_libraries(risers_ops PUBLIC risers_store risers_terminal)
+
 add_executable(risersd main.c errand_threads.c service.c audio/audio_thread.c audio/udp.c)
 target_link_libraries(risersd PRIVATE risers_api risers_terminal)
 

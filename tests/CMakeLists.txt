@@ -1,6 +1,19 @@
 set(RISERS_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Outside data; tests that need it are skipped without it")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests)
 
+if(RISERS_SANITIZE MATCHES fuzzer)
+    add_custom_target(fuzzers)
+    file(GLOB targets CONFIGURE_DEPENDS fuzz/*.c)
+    foreach(source ${targets})
+        get_filename_component(name ${source} NAME_WE)
+        add_executable(fuzz_${name} ${source})
+        target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR})
+        target_link_libraries(fuzz_${name} PRIVATE risers_api risers_ops risers_osc -fsanitize=fuzzer)
+        add_dependencies(fuzzers fuzz_${name})
+    endforeach()
+    return()
+endif()
+
 risers_library(risers_testing support/measure.c support/testing.c)
 target_link_libraries(risers_testing PUBLIC PkgConfig::cmocka m)
 
@@ -36,7 +49,7 @@ risers_tests(sim "risers_world;risers_choir" feedback)
 risers_tests(sim "risers_world;risers_choir;risers_osc" tracking)
 risers_tests(sim risers_check check)
 if(NOT RISERS_SANITIZE)
-    risers_tests(sim risers_world allocation)
+    risers_tests(sim risers_world allocation soak)
 endif()
 
 add_executable(bench_mixer bench/mixer.c)

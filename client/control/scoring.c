@@ -90,6 +90,8 @@ int scoring_run(const word_list *words, bool as_json) {
         char *bytes = input_read(words->words[index], ANSWERS_FILE_BYTES, &length, &why);
         sound = (bytes && answers_read(&given, bytes, length, &why)) || problem_locate(&why, "%s", words->words[index]);
         free(bytes);
+        if (sound && given.guessed)
+            terminal_say("%s is not UTF-8, and was read as Western European. Check the names.", words->words[index]);
     }
     json_t *result = sound ? scores_of(&given, &why) : NULL;
     if (result && as_json) print_json(result, 0);

@@ -206,9 +206,9 @@ static float measure_lag(survey *self, const anchor *of) {
 }
 
 /* A head delays each frequency differently, so equalising changes the lag of the whole by changing their weights.
-   Meeting that halfway keeps both the whole and each frequency close to the file. */
+   Undoing two thirds of that keeps both the whole and each frequency close to the file. */
 static void restore_lag(survey *self, anchor *of) {
-    float shift = clamp((of->difference_samples - measure_lag(self, of)) / 2, -1.1f, 1.1f);
+    float shift = clamp((of->difference_samples - measure_lag(self, of)) * 2 / 3, -1.1f, 1.1f);
     float complex *bins = transform(self, of->taps[LEFT], WORK_TAPS);
     for (int bin = 1; bin_hz(bin) < 2 * PHASE_HZ; bin++) {
         bins[bin] *= cexpf(-2 * PI_F * I * shift * fminf(1, 3 - 1.5f * bin_hz(bin) / PHASE_HZ) * (float)bin / POINTS);

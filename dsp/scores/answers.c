@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <utf8proc.h>
 
 typedef enum column {
     DISTANCE,
@@ -77,11 +78,17 @@ static bool read_truth(const reading *self, column which, bool *truth) {
 
 static bool find_group(const reading *self, const char *name, int *group) {
     answers *all = self->into;
+    char *folded = (char *)utf8proc_NFKC_Casefold((const uint8_t *)name);
+    char key[GROUP_NAME_BYTES];
+    snprintf(key, sizeof key, "%s", folded ? folded : name);
+    free(folded);
     for (*group = all->group_count - 1; *group >= 0; --*group)
-        if (strcmp(all->groups[*group], name) == 0) return true;
+        if (strcmp(all->groups[*group].key, key) == 0) return true;
     if (all->group_count == ANSWER_GROUPS_MOST)
         return problem_set(self->why, "there are over %d heads or listeners. Score fewer at once.", ANSWER_GROUPS_MOST);
-    memcpy(all->groups[ *group = all->group_count++], name, GROUP_NAME_BYTES);
+    *group = all->group_count++;
+    memcpy(all->groups[*group].name, name, GROUP_NAME_BYTES);
+    memcpy(all->groups[*group].key, key, GROUP_NAME_BYTES);
     return true;
 }
 
@@ -159,7 +166,7 @@ bool answers_read(answers *self, const void *bytes, size_t length, problem *why)
     if (!self->trials || !self->groups) return problem_out_of_memory(why);
     reading state = {.into = self, .why = why};
     int before = self->count;
-    if (!csv_text_read(bytes, length, take_cell, &state, &(bool){0}, why) || !end_row(&state)) return false;
+    if (!csv_text_read(bytes, length, take_cell, &state, &self->guessed, why) || !end_row(&state)) return false;
     if (!state.kind)
         return problem_set(why,
                            "it lacks a listening test's headings: distance_m, direction_deg, answer_distance_m and "

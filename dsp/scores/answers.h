@@ -23,7 +23,10 @@ typedef struct answers {
     test_kind kind;
     int count, group_count;
     trial *trials;
-    char (*groups)[GROUP_NAME_BYTES];
+    struct answer_group {
+        char name[GROUP_NAME_BYTES], key[GROUP_NAME_BYTES]; /* as first written, and without case or variants */
+    } * groups;
+    bool guessed; /* the last file's encoding: see text_decode() */
 } answers;
 
 /* Adds a file's answers to those of the same test that are there already. */

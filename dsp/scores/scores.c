@@ -124,7 +124,7 @@ json_t *scores_of(const answers *given, problem *why) {
     json_t *result = of_positions ? positions_in_all(given) : plausibility_in_all(&all), *list = json_array();
     json_object_update_new(result, scores(&all));
     for (int group = 0; group < given->group_count; group++) {
-        json_t *own = json_pack("{ss}", "name", given->groups[group]);
+        json_t *own = json_pack("{ss}", "name", given->groups[group].name);
         json_object_update_new(own, scores(&groups[group]));
         json_array_append_new(list, own);
     }

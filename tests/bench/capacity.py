@@ -128,6 +128,27 @@ class Capacity(Serving):
             *rows,
         )
 
+    def test_measured(self):
+        cases = {
+            "Parametric head": ("singing", 64),
+            "KEMAR": ("kemar", 64),
+            "Stereo hall": ("hall", 32),
+            "Binaural room": ("room", 32),
+            "The same, with every head turning": ("turning", 32),
+        }
+        rounds = [{title: self.micro(*case) for title, case in cases.items()} for _ in range(5)]
+        rows = [[title, case[1], f"{min(each[title] for each in rounds):.2f}"] for title, case in cases.items()]
+        write_table("measured mixer", ["Case", "Singers", "Mixer, µs a listener and tick"], *rows)
+        with open(self.folder / "room.measured", "w") as file:
+            self.finish(self.start(str(BIN.parent / "tests/bench_mixer"), "write", 1, stdout=file))
+        run = self.serve(32, 20, verb=("set", "hall", "room.measured"))
+        figures = (f"{run[key]:.2f}" for key in ("cores", "received_pct", "late_pct", "reduced_pct"))
+        write_table(
+            "measured daemon",
+            ["Admitted", "CPU, cores", "Frames received, %", "Late ticks, %", "With less detail, %", "Memory, MiB"],
+            [run["joined"], *figures, f"{run['mib']:.0f}"],
+        )
+
     def test_recording(self):
         """Spells with and without a take alternate in one rehearsal, since the machine's speed wanders."""
         rows = []

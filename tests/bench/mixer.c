@@ -6,6 +6,7 @@
    avx2     the same with that kernel, or any other by name
    kemar    the same with that head
    room     the same in a binaural room with a tail of 2 s; `turning` has every head turn, and `hall` is a stereo one
+   write    measures nothing, and prints the file of that room
    silent   the same after an hour of silence
    error    how far groups are from the exact mix, in dB, with each voice made into a section; `shed` for coarse ones */
 #include "daemon/measured/loading.h"
@@ -148,6 +149,12 @@ int main(int argc, char **argv) {
     if (argc < 3) return 2;
     const char *doing = argv[1];
     int count = (int)within(strtol(argv[2], NULL, 10), 1, SCENE_SEATS);
+    if (strcmp(doing, "write") == 0) {
+        measurement made = made_up_room_measurement(2);
+        fwrite(made.sizes, 1, made.bytes, stdout);
+        free(made.sizes);
+        return 0;
+    }
     voices = choir_voices_load(argv[3]);
     if (strcmp(doing, "error") == 0 || strcmp(doing, "shed") == 0)
         printf("{\"db\": %.3f}\n", grouping_error_db(count, doing[0] == 'e' ? DETAIL_FULL : DETAIL_GROUPED));

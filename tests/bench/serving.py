@@ -61,12 +61,14 @@ class Serving(JackRig):
             time.sleep(0.1)
             counts.append(len(self.api("health")["singers"]))
 
-    def serve(self, count, seconds, cores=ONE_CORE, meanwhile=time.sleep):
+    def serve(self, count, seconds, cores=ONE_CORE, meanwhile=time.sleep, verb=()):
         """With one core the swarm has the other. With both they share."""
         self.on_cores(cores, self.start_daemon)
+        if verb:
+            self.run_ok("risersctl", *verb)
         swarm = self.swarm(count, seconds + 60, "--prefix", "S", cores=(BOTH_CORES - cores) or cores)
         self.await_present(count)
-        time.sleep(0.5)
+        time.sleep(3 if verb else 0.5)
         user, system = cores_used(self.daemon, seconds, meanwhile)
         memory = memory_mib(self.daemon)
         swarm.terminate()

@@ -29,6 +29,29 @@ const pageHears = (page) =>
   );
 const healthOf = (rig, name) => rig.api("health").singers.find((one) => one.name === name);
 
+/** The other singer is on the right. The phone is upright, and strapped on askew. */
+async function followTheHead(page) {
+  const point = (alpha) =>
+    page.evaluate((given) => dispatchEvent(new DeviceOrientationEvent("deviceorientation", given)), {
+      alpha,
+      beta: 80,
+      gamma: 20,
+    });
+  const hearsLead = (leadMs) =>
+    until(async () => {
+      const { ears, rate } = await listenTo(page, 0.3);
+      return Math.abs(rightLeadMs(ears, NATIVE_HZ, rate) - leadMs) < 0.15;
+    }, `a lead of ${leadMs} ms`);
+  await page.getByText("Fit the sound to my ears").tap();
+  await page.getByText("Follow my head").tap();
+  await page.getByText("This way is the front").waitFor();
+  await point(30);
+  await point(270);
+  await hearsLead(-0.5);
+  await page.getByText("This way is the front").tap();
+  await hearsLead(1);
+}
+
 for (const codec of ["Opus", "PCM"]) {
   test(`a browser and a native singer hear each other from their places, with ${codec}`, async (t) => {
     const rig = await gather(t, { withoutOpus: codec === "PCM" });
@@ -60,6 +83,7 @@ for (const codec of ["Opus", "PCM"]) {
     assert.ok(leads[0] > 0.6 && leads[1] < -0.6, `${leads} ms`);
     assert.ok(Math.max(inPage[1].damagedPct, inNative[0].damagedPct) < (LONG_S ? 1 : 40));
     if (codec === "Opus") await look(page, "singing");
+    if (codec === "PCM") await followTheHead(page);
     await page.getByRole("button", { name: "Leave" }).tap();
     await until(() => !rig.singer("Ada").present);
   });

@@ -21,7 +21,7 @@ def reverb(decay_s, rate=48000, seed=1):
     """A stereo response, with its direct sound 10 ms in."""
     time = np.arange(int(1.2 * decay_s * rate)) / rate
     samples = 0.02 * np.random.default_rng(seed).normal(size=(len(time), 2)) * 10 ** (-3 * time / decay_s)[:, None]
-    samples[0] = 1
+    samples[0] = 0.3
     return np.pad(samples, ((rate // 100, 0), (0, 0)))
 
 

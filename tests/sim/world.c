@@ -189,8 +189,13 @@ static device_format settle_device(sim_device *device) {
 }
 
 sim_singer *world_join(world *self, sim_plan plan) {
-    assert(self->count < WORLD_SINGERS);
-    sim_singer *who = &self->singers[self->count++];
+    /* The place of one who has gone is taken again once their last datagrams have arrived. */
+    sim_singer *who = self->singers;
+    while (who < self->singers + self->count && (who->core || self->now_ns - who->attend_ns < SECOND_NS)) who++;
+    assert(who < self->singers + WORLD_SINGERS);
+    self->count += who == self->singers + self->count;
+    impaired_destroy(who->up);
+    impaired_destroy(who->down);
     *who = (sim_singer){.plan = plan, .address = ++self->addresses, .world = self};
     who->began_ns = who->attend_ns = self->now_ns + (int64_t)(dice_share(&self->dice) * TICK_NS);
     who->up = impaired_create(&who->plan.up, dice_bits(&self->dice));

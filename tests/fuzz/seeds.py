@@ -1,0 +1,79 @@
+"""Writes a first corpus for each target into the folder that is named, and a dictionary of the API's words."""
+
+import base64
+import hashlib
+import json
+import re
+import struct
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def field(tag, value):
+    return bytes([tag]) + (bytes([len(value)]) if len(value) < 128 else struct.pack(">H", len(value) | 0x8000)) + value
+
+
+def packets(codec, sound):
+    stamped = field(2, bytes(4)) + field(3, bytes(4)) + field(4, b"\1\0") + field(5, bytes(28)) + field(10, b"\0\1")
+    payloads = [stamped + field(1, struct.pack(">IBB", position, 1, codec) + sound) for position in (1, 2, 4, 3)]
+    return b"".join(struct.pack(">HB", len(payload), 2) + payload for payload in payloads)
+
+
+def commands():
+    sys.path.insert(0, str(ROOT / "tests/e2e"))
+    from test_access import COMMANDS, SINGER
+
+    lines = [
+        "!" * (who == {SINGER}) + f"{name} {json.dumps(given)}".replace("Cy", "Ben")
+        for name, (given, who) in COMMANDS.items()
+        if isinstance(given, dict)
+    ]
+    lines += ['!my_mix {"parts": {"Alto": 3}, "singers": {"Ben": "muted"}}', '!ears {"head": "kemar", "itd_scale": 1}']
+    lines += ['split {"groups": [{"name": "A", "parts": ["Alto"], "singers": [2]}, "Tenor+Bass"]}']
+    lines += ['place {"moves": [{"singer": 1, "x": 1, "facing": 9}]}', 'read_roster {"text": "Cy,Bass 2"}']
+    return ["\n".join(lines[first : first + 4]).encode() for first in range(0, len(lines), 2)]
+
+
+def real_invite():
+    code = b"\1\x59\x56" + bytes(56)
+    return b"https://a.org:8/join#" + base64.urlsafe_b64encode(code + hashlib.sha256(code).digest()[:2]).rstrip(b"=")
+
+
+SHEET = b'X<worksheet><row r="1"><c r="A1" t="s"><v>0</v></c></row><row><c t="inlineStr"><is><t>Ada</t></is></c></row>'
+YAW = b"/ypr\0\0\0\0,fdi\0\0\0\0" + struct.pack(">fdi", 30, 1, 2)
+SEEDS = {
+    "packet": [packets(0, b"\x80" + bytes(range(39))), packets(1, bytes(240))],
+    "handshake": [
+        b"\1" + field(1, "Zoë".encode()) + field(2, b"Alto") + field(3, bytes(16)) + field(4, b"\1") + field(6, b"\3"),
+        b"\2" + field(1, b"\0\0\0\1") + field(3, bytes(24)),
+        b"\5" + field(4, bytes(36)),
+        b"\1RS\1" + bytes(170),
+    ],
+    "invite": [real_invite(), b"[::1]:22870"],
+    "commands": commands(),
+    "roster": [
+        "Vorname;Nachname;Stimme\r\nZoë;Berg;Sopran I\r\n".encode("utf-16"),
+        b'Sopranos\n"Berg, Ada"\n\nTenor 2\nBen\n',
+        b"Soprano,Alto\nAda,Cy\n",
+        SHEET + b"</worksheet>",
+    ],
+    "scene": re.findall(rb"(?s)```json(.*?)```", (ROOT / "docs/scene-file.md").read_bytes()),
+    "config": [b'# A comment\nhost = "choir.example.org" # more\r\nport=1\nshow_links = yes\n'],
+    "osc": [YAW, b"#bundle\0" + bytes(8) + struct.pack(">I", len(YAW)) + YAW, b"/a/quat\0,ffff\0\0\0" + bytes(16)],
+    "answers": [
+        b"head,distance_m,direction_deg,answer_distance_m,answer_direction_deg\nkemar,0.5,-45,2,180\n",
+        b"listener;simulated;answer_simulated\nAda;yes;no\nBen;0;1\n",
+    ],
+    "measurement": [bytes(counts) + struct.pack("<2f", 6, 0.5) for counts in ([0, 3, 0, 0, 0, 0], [1, 0, 2, 2, 9, 0])],
+}
+
+
+folder = Path(sys.argv[1])
+for target, seeds in SEEDS.items():
+    (folder / target).mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / target / f"seed-{number}").write_bytes(seed)
+manual = "".join((ROOT / "docs" / name).read_text() for name in ("api.md", "scene-file.md"))
+(folder / "words").write_text("".join(f'"\\"{word}\\""\n' for word in sorted(set(re.findall(r"`(\w+)`", manual)))))
