@@ -49,6 +49,7 @@ add_subdirectory(dsp)
 add_subdirectory(protocol)
 add_subdirectory(daemon)
 add_subdirectory(client)
+add_subdirectory(deploy)
 
 if(RISERS_TESTS)
     pkg_check_modules(cmocka QUIET IMPORTED_TARGET GLOBAL cmocka)

@@ -12,12 +12,12 @@ add_dependencies(risers_measured risers-convert)
 risers_library(risers_house
     audio/attendee.c audio/channel.c audio/crew.c audio/guard.c audio/headroom.c audio/pipe.c audio/reel.c audio/spool.c audio/stage.c
     guide/cue_sheet.c guide/deck.c guide/player.c guide/upload.c
-    house/casting.c house/door.c house/guide.c house/house.c house/presence.c house/rehearsal.c house/wardrobe.c
+    house/casting.c house/directory.c house/door.c house/guide.c house/house.c house/presence.c house/rehearsal.c house/wardrobe.c
     measured/audition.c measured/delivery.c
     record/file_name.c record/shelf.c record/stems.c record/take.c)
 target_link_libraries(risers_house PUBLIC risers_room risers_files risers_measured)
 
-risers_library(risers_store store/schema.c store/store.c store/store_queue.c)
+risers_library(risers_store store/schema.c store/sqlite_store.c store/store_queue.c)
 risers_use(risers_store sqlite3 libuv)
 target_link_libraries(risers_store PUBLIC risers_room risers_files)
 
@@ -29,7 +29,8 @@ file(GLOB pages CONFIGURE_DEPENDS web/*.html web/*.css web/*.js web/*.svg)
 add_custom_command(OUTPUT pages.c DEPENDS ${pages} api/embed.cmake VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DOUTPUT=pages.c "-DFILES=${pages}" -P ${CMAKE_CURRENT_SOURCE_DIR}/api/embed.cmake)
 risers_library(risers_api
-    api/access_commands.c api/commands.c api/connection.c api/desk.c api/download.c api/gate.c api/group_commands.c
+    api/access_commands.c api/commands.c api/connection.c api/desk.c api/download.c api/fleet_commands.c
+    api/gate.c api/group_commands.c
     api/guide_commands.c api/health.c api/http.c api/intonation.c api/library_commands.c api/looking_commands.c
     api/measured_commands.c
     api/mix_commands.c api/request.c api/roster_commands.c api/singer_commands.c api/socket.c api/socket_sound.c
@@ -37,11 +38,17 @@ risers_library(risers_api
 risers_use(risers_api libwebsockets libqrencode)
 target_link_libraries(risers_api PUBLIC risers_house risers_store risers_roster risers_scores)
 
-risers_library(risers_ops ops/config.c)
-target_link_libraries(risers_ops PUBLIC risers_store risers_terminal)
+risers_library(risers_fleet fleet/etcd.c fleet/etcd_keys.c fleet/etcd_store.c fleet/fleet.c fleet/liaison.c)
+risers_use(risers_fleet libcurl)
+target_link_libraries(risers_fleet PUBLIC risers_house risers_store risers_terminal)
 
-add_executable(risersd main.c errand_threads.c service.c audio/audio_thread.c audio/udp.c)
-target_link_libraries(risersd PRIVATE risers_api risers_terminal)
+risers_library(risers_ops ops/backup.c ops/config.c ops/links.c)
+target_link_libraries(risers_ops PUBLIC risers_house risers_store risers_terminal)
+
+add_executable(risersd main.c errand_threads.c service.c settings.c audio/audio_thread.c audio/udp.c ops/admin.c
+    ops/metrics.c)
+risers_use(risersd libsystemd)
+target_link_libraries(risersd PUBLIC risers_api risers_fleet risers_ops)
 
 add_executable(risers-render render/main.c render/render.c render/stimuli.c)
 target_link_libraries(risers-render PRIVATE risers_room risers_files risers_measured risers_terminal)

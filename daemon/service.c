@@ -3,20 +3,33 @@
 #include "daemon/api/web.h"
 #include "daemon/audio/spool.h"
 #include "daemon/errand_threads.h"
+#include "daemon/fleet/fleet.h"
+#include "daemon/ops/admin.h"
+#include "daemon/ops/backup.h"
+#include "daemon/ops/links.h"
+#include "daemon/ops/metrics.h"
+#include "daemon/store/sqlite_store.h"
 #include "dsp/realtime.h"
 #include "protocol/terminal/terminal.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-enum { PULSE_MS = 100, PORT_TRIES = 20 };
+enum { PULSE_MS = 100, PORT_TRIES = 20, SIGNALS = 3 };
+/* A fleet shares its folder, so what is unfinished there may be another daemon's upload. */
+enum { SHARED_SPOOL_S = 24 * 3600 };
+static const int signal_numbers[SIGNALS] = {SIGTERM, SIGINT, SIGUSR1};
 #define DROP_REPORT_NS (10 * SECOND_NS)
 #define LOAD_REPORT_NS (2 * SECOND_NS)
 
 struct service {
+    const settings *asked;
     invite links;
+    fleet fleet;
     udp *socket;
     int listener;
     desk *desk;
@@ -27,9 +40,9 @@ struct service {
     audio_thread *audio;
     uv_loop_t loop;
     uv_async_t news, sound;
-    uv_timer_t timer, pulse;
-    uv_signal_t signals[2];
-    bool running, stopping;
+    uv_timer_t timer, pulse, watchdog;
+    uv_signal_t signals[SIGNALS];
+    bool running, stopping, restarts;
     uint64_t drops_reported;
     int64_t drops_reported_ns, load_warned_ns;
     const char *load_warning;
@@ -110,16 +123,25 @@ static void on_pulse(uv_timer_t *timer) {
     if (!desk_is_watched(self->desk)) uv_timer_stop(timer);
 }
 
+static void begin_stopping(service *self, bool restarts) {
+    self->restarts = restarts && (self->restarts || !self->stopping);
+    self->stopping = true;
+    house_dismiss_all(self->house);
+}
+
 /* A command that is being stored was worked out from the rooms as they were, so they must stay so until it is done. */
 static void attend(service *self) {
     if (!self->running) return;
     if (desk_is_watched(self->desk) && !uv_is_active((uv_handle_t *)&self->pulse))
         uv_timer_start(&self->pulse, on_pulse, 0, PULSE_MS);
     if (desk_is_writing(self->desk)) return;
-    int64_t now_ns = realtime_now_ns(),
-            again_ns =
-                least(house_attend(self->house, now_ns),
-                      now_ns + (house_is_empty(self->house) && !self->load_warning ? DROP_REPORT_NS : LOAD_REPORT_NS));
+    int64_t now_ns = realtime_now_ns();
+    if (self->fleet.liaison && !self->saving.writing && !self->stopping &&
+        !fleet_attend(&self->fleet, self->house, &self->saving, now_ns))
+        begin_stopping(self, true);
+    int64_t again_ns =
+        least(house_attend(self->house, now_ns),
+              now_ns + (house_is_empty(self->house) && !self->load_warning ? DROP_REPORT_NS : LOAD_REPORT_NS));
     report_drops(self, now_ns);
     report_load(self, now_ns);
     uv_timer_start(&self->timer, on_timer, (again_ns - now_ns) / MILLISECOND_NS + 1, 0);
@@ -141,17 +163,57 @@ static void on_sound(uv_async_t *sound) {
 }
 
 static void on_signal(uv_signal_t *handle, int number) {
-    (void)number;
-    service *self = handle->loop->data;
-    self->stopping = true;
-    house_dismiss_all(self->house);
-    attend(self);
+    begin_stopping(handle->loop->data, number == SIGUSR1);
+    attend(handle->loop->data);
 }
 
-static bool open_house(service *self, const char *folder, problem *why) {
-    self->saving = (store_queue){.loop = &self->loop, .store = store_open(folder, &current_schema, why), .failed = say};
-    json_t *stored = self->saving.store ? store_load(self->saving.store, why) : NULL;
+/* Outside the loop they would end the process, so they wait. */
+static void mask_signals(int how) {
+    sigset_t set;
+    sigemptyset(&set);
+    for (int index = 0; index < SIGNALS; index++) sigaddset(&set, signal_numbers[index]);
+    pthread_sigmask(how, &set, NULL);
+}
+
+static const char *ailment(void *context) {
+    const service *self = context;
+    return audio_thread_is_stuck(self->audio) ? "stuck"
+           : self->stopping                   ? "stopping"
+           : house_is_draining(self->house)   ? "draining"
+                                              : NULL;
+}
+
+static void write_metrics(void *context, FILE *out) {
+    const service *self = context;
+    const tick_counts ticks = audio_thread_counts(self->audio);
+    metrics_write(out, self->house, &ticks, &self->saving);
+}
+
+static void on_watchdog(uv_timer_t *timer) {
+    const service *self = timer->loop->data;
+    if (!audio_thread_is_stuck(self->audio)) sd_notify(0, "WATCHDOG=1");
+}
+
+static json_t *open_store(service *self, problem *why) {
+    const settings *asked = self->asked;
+    store **kept = &self->saving.store;
+    self->saving = (store_queue){.loop = &self->loop, .failed = say, .idle = notify, .owner = self};
+    if (asked->etcd.urls) {
+        const invite site = settings_own_site(asked, udp_port(self->socket));
+        const liaison_settings wishes = {&asked->etcd, .cores = asked->threads, .has_news = notify, .context = self};
+        return fleet_join(&self->fleet, wishes, &site, kept, why) ? fleet_stored(&self->fleet) : NULL;
+    }
+    if (!backup_take_up(asked->data_folder, why) ||
+        !(*kept = sqlite_store_open(asked->data_folder, &current_schema, why)))
+        return NULL;
+    return store_load(*kept, why);
+}
+
+static bool open_house(service *self, problem *why) {
+    const char *folder = self->asked->data_folder;
+    json_t *stored = open_store(self, why);
     if (!stored) return false;
+    const bool alone = !self->fleet.liaison;
     self->errands = (errand_threads){.finished = notify, .context = self};
     const house_hooks hooks = {udp_direct_outlet(self->socket),
                                folder,
@@ -160,22 +222,23 @@ static bool open_house(service *self, const char *folder, problem *why) {
                                note,
                                published,
                                changed,
-                               self};
+                               self,
+                               alone ? NULL : &self->fleet.map};
     self->house = house_open(stored, hooks, realtime_now_ns(), why);
     json_decref(stored);
-    if (self->house) {
-        spools_sweep(house_grounds(self->house)->tracks_folder);
-        spools_sweep(house_grounds(self->house)->measured_folder);
-    }
+    if (!self->house) return alone && sqlite_store_blame(self->saving.store, why);
+    spools_sweep(house_grounds(self->house)->tracks_folder, alone ? 0 : SHARED_SPOOL_S);
+    spools_sweep(house_grounds(self->house)->measured_folder, alone ? 0 : SHARED_SPOOL_S);
+    if (alone) admin_note_daemon(folder, udp_port(self->socket));
     /* No link is shown before the key behind it is on disk. */
-    return self->house ? store_queue_flush(&self->saving, why) : store_blame(self->saving.store, why);
+    return store_queue_flush(&self->saving, why);
 }
 
 /* Sound and pages share a port number, and one that is free for UDP may not be for TCP. */
-static bool open_sockets(service *self, const service_settings *settings, problem *why) {
-    for (int tries = settings->port ? 1 : PORT_TRIES; tries > 0 && self->listener < 0; tries--) {
+static bool open_sockets(service *self, const settings *asked, problem *why) {
+    for (int tries = asked->port ? 1 : PORT_TRIES; tries > 0 && self->listener < 0; tries--) {
         udp_close(self->socket);
-        if (!(self->socket = udp_open(settings->listen, settings->port, why))) return false;
+        if (!(self->socket = udp_open(asked->listen, asked->port, why))) return false;
         socklen_t length;
         const struct sockaddr *address = udp_address(self->socket, &length);
         self->listener = web_listen(address, length);
@@ -185,20 +248,14 @@ static bool open_sockets(service *self, const service_settings *settings, proble
                        udp_port(self->socket), errno == EADDRINUSE ? "is in use" : strerror(errno));
 }
 
-static bool open_site(service *self, const service_settings *settings, problem *why) {
-    invite *links = &self->links;
-    uint16_t port = (uint16_t)udp_port(self->socket);
-    *links = (invite){.secure = settings->certificate != NULL,
-                      .web_port = port,
-                      .udp_port = port,
-                      .server = *house_public_key(self->house)};
-    snprintf(links->host, sizeof links->host, "%s", settings->host ? settings->host : settings->listen);
-    if (!settings->host && udp_listens_everywhere(self->socket)) gethostname(links->host, sizeof links->host - 1);
-    if (settings->url) invite_parse_site(settings->url, links);
+static bool open_site(service *self, const settings *asked, problem *why) {
+    const invite *links = &self->links;
+    self->links = settings_links(asked, udp_port(self->socket), house_public_key(self->house));
     self->desk = desk_create(self->house, &self->saving, links, resume, self);
-    return self->desk ? web_start(&self->web, &self->loop, self->listener, self->desk, links, settings->certificate,
-                                  settings->private_key, why)
-                      : problem_out_of_memory(why);
+    return self->desk
+               ? web_start(&self->web, &self->loop, self->listener, self->desk, links,
+                           (web_probes){ailment, write_metrics, self}, asked->certificate, asked->private_key, why)
+               : problem_out_of_memory(why);
 }
 
 static void start_loop(service *self) {
@@ -208,50 +265,64 @@ static void start_loop(service *self) {
     uv_async_init(&self->loop, &self->sound, on_sound);
     uv_timer_init(&self->loop, &self->timer);
     uv_timer_init(&self->loop, &self->pulse);
-    for (int index = 0; index < 2; index++) {
+    uv_timer_init(&self->loop, &self->watchdog);
+    uint64_t watchdog_us;
+    if (sd_watchdog_enabled(0, &watchdog_us) > 0)
+        uv_timer_start(&self->watchdog, on_watchdog, 0, watchdog_us / 3000 + 1);
+    for (int index = 0; index < SIGNALS; index++) {
         uv_signal_init(&self->loop, &self->signals[index]);
-        uv_signal_start(&self->signals[index], on_signal, index ? SIGINT : SIGTERM);
+        uv_signal_start(&self->signals[index], on_signal, signal_numbers[index]);
     }
 }
 
-service *service_start(const service_settings *settings, problem *why) {
+service *service_start(const settings *asked, problem *why) {
     service *self = calloc(1, sizeof *self);
     if (!self) {
         problem_out_of_memory(why);
         return NULL;
     }
+    self->asked = asked;
     start_loop(self);
     self->listener = -1;
-    if (open_sockets(self, settings, why) && open_house(self, settings->data_folder, why) &&
-        open_site(self, settings, why))
-        self->audio = audio_thread_start(house_stage(self->house), self->socket, settings->threads,
+    if (open_sockets(self, asked, why) && open_house(self, why) && open_site(self, asked, why))
+        self->audio = audio_thread_start(house_stage(self->house), self->socket, asked->threads,
                                          (audio_hooks){notify, notify_of_sound, self}, why);
     if (self->audio) return self;
     service_stop(self, &(problem){0});
     return NULL;
 }
 
-void service_run(service *self) {
+bool service_run(service *self) {
     self->running = true;
+    mask_signals(SIG_UNBLOCK);
     attend(self);
     uv_run(&self->loop, UV_RUN_DEFAULT);
+    mask_signals(SIG_BLOCK);
     self->running = false;
     report_drops(self, realtime_now_ns());
+    return self->restarts;
+}
+
+static void close_own(uv_handle_t *handle, void *context) {
+    const service *self = context;
+    if ((const char *)handle >= (const char *)self && (const char *)handle < (const char *)(self + 1))
+        uv_close(handle, NULL);
 }
 
 bool service_stop(service *self, problem *why) {
     audio_thread_stop(self->audio);
     self->audio = NULL;
     errand_threads_close(&self->errands);
-    uv_handle_t *handles[] = {(uv_handle_t *)&self->news,       (uv_handle_t *)&self->sound,
-                              (uv_handle_t *)&self->timer,      (uv_handle_t *)&self->pulse,
-                              (uv_handle_t *)&self->signals[0], (uv_handle_t *)&self->signals[1]};
-    for (size_t index = 0; index < sizeof handles / sizeof(uv_handle_t *); index++) uv_close(handles[index], NULL);
+    /* The loop must outlast whatever may ring it, and the rooms be stored before they are given up. */
+    while (self->saving.writing) uv_run(&self->loop, UV_RUN_ONCE);
+    bool stored = store_queue_flush(&self->saving, why);
+    fleet_leave(&self->fleet);
+    uv_walk(&self->loop, close_own, self);
     web_stop(self->web);
     uv_run(&self->loop, UV_RUN_DEFAULT);
     web_destroy(self->web);
     uv_loop_close(&self->loop);
-    bool stored = store_queue_flush(&self->saving, why);
+    if (self->house && !self->asked->etcd.urls) admin_note_daemon(self->asked->data_folder, 0);
     desk_destroy(self->desk);
     house_close(self->house);
     store_close(self->saving.store);
@@ -265,12 +336,13 @@ int service_port(const service *self) {
     return udp_port(self->socket);
 }
 
-void service_link(const service *self, role wanted, char link[LINK_BYTES]) {
+void service_print_links(const service *self, bool as_json) {
     const rehearsal *where = house_room(self->house, MAIN_ROOM);
-    entry found = {.pass = *house_operator(self->house)};
-    link[0] = 0;
-    if (wanted != ROLE_OPERATOR && !(where && room_shared_entry(where->room, wanted, &found))) return;
-    invite parts = self->links;
-    parts.pass = found.pass;
-    invite_format(&parts, role_conducts(wanted) ? "conduct" : "join", link);
+    pass passes[ROLES] = {[ROLE_OPERATOR] = *house_operator(self->house)};
+    entry found;
+    for (role as = ROLE_SINGER; as <= ROLE_CONDUCTOR; as++)
+        if (where ? room_shared_entry(where->room, as, &found)
+                  : directory_shared_entry(&self->fleet.map, MAIN_ROOM, as, &found) != NULL)
+            passes[as] = found.pass;
+    links_print(&self->links, passes, as_json);
 }

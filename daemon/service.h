@@ -3,16 +3,9 @@
 
 #include "daemon/audio/audio_thread.h"
 #include "daemon/house/house.h"
+#include "daemon/settings.h"
 
 typedef struct service service;
-
-typedef struct service_settings {
-    const char *listen, *data_folder;
-    const char *host; /* for links; NULL for the address listened on */
-    const char *url;  /* for links, where a proxy serves the pages; or NULL */
-    const char *certificate, *private_key;
-    int port, threads;
-} service_settings;
 
 typedef struct service_counts {
     tick_counts ticks;
@@ -20,15 +13,13 @@ typedef struct service_counts {
 } service_counts;
 
 /* Singers can join as soon as this returns and service_run() is called. */
-service *service_start(const service_settings *settings, problem *why);
+service *service_start(const settings *asked, problem *why);
 
-/* Returns after SIGTERM or SIGINT, when everyone has been told. */
-void service_run(service *self);
-
+/* Returns when everyone has been told: false after SIGTERM or SIGINT, and true if the daemon is to start afresh. */
+bool service_run(service *self);
 /* False if the last changes could not be stored. */
 bool service_stop(service *self, problem *why);
 
 int service_port(const service *self);
-/* Empty if the main room has no such invite. */
-void service_link(const service *self, role wanted, char link[LINK_BYTES]);
+void service_print_links(const service *self, bool as_json);
 service_counts service_count(const service *self);

@@ -22,4 +22,5 @@ typedef enum reason {
     REASON_REVOKED,
     REASON_INVITE_CLOSED,
     REASON_OVERLOADED,
+    REASONS,
 } reason;

@@ -9,7 +9,13 @@
 enum { DATAGRAM_BYTES = 1199 };
 
 /* The first byte of every datagram. */
-typedef enum datagram_type { DATAGRAM_HELLO = 1, DATAGRAM_WELCOME, DATAGRAM_SEALED, DATAGRAM_REFUSAL } datagram_type;
+typedef enum datagram_type {
+    DATAGRAM_HELLO = 1,
+    DATAGRAM_WELCOME,
+    DATAGRAM_SEALED,
+    DATAGRAM_REFUSAL,
+    DATAGRAM_REFERRAL
+} datagram_type;
 
 /* A reader must understand a field whose tag is this or above, and skips any other that it does not know. */
 enum { FIRST_REQUIRED_TAG = 128 };

@@ -11,11 +11,12 @@ enum {
     /* Longer than any answer, so that the daemon cannot be used to amplify traffic. */
     SHORTEST_HELLO = 160,
     ANSWER_HEADER_BYTES = 1 + MARK_BYTES,
+    ANSWER_PAYLOAD_BYTES = SHORTEST_HELLO - ANSWER_HEADER_BYTES - NOISE_OVERHEAD,
 };
 
 enum { HELLO_PADDING, HELLO_NAME, HELLO_PART, HELLO_TOKEN, HELLO_CODEC, HELLO_BUFFERING, HELLO_FLAGS };
 enum { FLAG_HEARS_SELF = 1, FLAG_VISITOR = 2 };
-enum { WELCOME_SESSION = 1, WELCOME_REFUSED, WELCOME_PASS };
+enum { WELCOME_SESSION = 1, WELCOME_REFUSED, WELCOME_PASS, WELCOME_HOLDER };
 
 static const uint8_t hello_start[] = {DATAGRAM_HELLO, 'R', 'S'};
 
@@ -69,11 +70,12 @@ size_t handshake_write_hello(knock *state, const invite *with, const hello *gree
     return bytes;
 }
 
-static answer read_welcome(noise state, reader *message, admission *made, reason *why) {
+static answer read_welcome(noise state, bool refers, reader *message, admission *made, reason *why) {
     uint8_t payload[DATAGRAM_BYTES], tag;
     if (!noise_read_second(&state, message->at, reader_left(message), payload)) return ANSWER_NONE;
     reader in = reader_on(payload, reader_left(message) - NOISE_OVERHEAD), value;
     uint32_t session_id = 0;
+    bool has_holder = false;
     *made = (admission){0};
     *why = REASON_NONE;
     while (take_field(&in, &tag, &value)) {
@@ -81,8 +83,13 @@ static answer read_welcome(noise state, reader *message, admission *made, reason
         if (tag == WELCOME_REFUSED) *why = (reason)take_number(&value, 1);
         if (tag == WELCOME_PASS) take_bytes(&value, &made->pass, sizeof made->pass);
         if (tag == WELCOME_PASS) made->has_pass = !value.failed;
+        has_holder |= tag == WELCOME_HOLDER;
+        if (tag == WELCOME_HOLDER) take_addresses(&value, &made->holder);
         if (tag >= FIRST_REQUIRED_TAG) *why = REASON_VERSION;
     }
+    /* The type is not sealed, so it must agree with what is. */
+    if (refers != has_holder) return ANSWER_NONE;
+    if (refers) return ANSWER_REFERRED;
     if (*why == REASON_NONE && (in.failed || session_id == 0)) *why = REASON_VERSION;
     if (*why != REASON_NONE) return ANSWER_REFUSED;
     made->keys.out.session_id = made->keys.in.session_id = session_id;
@@ -94,7 +101,8 @@ answer handshake_read_answer(const knock *state, const uint8_t *datagram, size_t
     reader in = reader_on(datagram, bytes);
     uint64_t type = take_number(&in, 1), mark = take_number(&in, MARK_BYTES);
     if (in.failed || bytes > DATAGRAM_BYTES || mark != state->mark) return ANSWER_NONE;
-    if (type == DATAGRAM_WELCOME) return read_welcome(state->noise, &in, made, why);
+    if (type == DATAGRAM_WELCOME || type == DATAGRAM_REFERRAL)
+        return read_welcome(state->noise, type == DATAGRAM_REFERRAL, &in, made, why);
     *why = (reason)take_number(&in, 1);
     return type == DATAGRAM_REFUSAL && *why != REASON_NONE ? ANSWER_REFUSED_UNPROVEN : ANSWER_NONE;
 }
@@ -169,23 +177,36 @@ static writer start_answer(datagram_type type, uint64_t mark, uint8_t datagram[D
     return out;
 }
 
+static size_t seal_answer(knock *state, datagram_type type, const uint8_t *payload, size_t bytes,
+                          uint8_t datagram[DATAGRAM_BYTES]) {
+    writer out = start_answer(type, state->mark, datagram);
+    key ephemeral = key_random();
+    return noise_write_second(&state->noise, &ephemeral, payload, bytes, out.at)
+               ? ANSWER_HEADER_BYTES + NOISE_OVERHEAD + bytes
+               : 0;
+}
+
+size_t handshake_write_referral(knock *state, const address_list *holder, uint8_t datagram[DATAGRAM_BYTES]) {
+    uint8_t payload[ANSWER_PAYLOAD_BYTES];
+    writer fields = writer_on(payload, sizeof payload);
+    put_addresses(&fields, WELCOME_HOLDER, holder);
+    return seal_answer(state, DATAGRAM_REFERRAL, payload, fields.at - payload, datagram);
+}
+
 size_t handshake_write_welcome(knock *state, reason why, uint32_t session_id, const pass *own, session *made,
                                uint8_t datagram[DATAGRAM_BYTES]) {
-    uint8_t payload[SHORTEST_HELLO - ANSWER_HEADER_BYTES - NOISE_OVERHEAD];
+    uint8_t payload[ANSWER_PAYLOAD_BYTES];
     writer fields = writer_on(payload, sizeof payload);
     if (why == REASON_NONE)
         put_number_field(&fields, WELCOME_SESSION, session_id, 4);
     else
         put_number_field(&fields, WELCOME_REFUSED, why, 1);
     if (why == REASON_NONE && own) put_bytes_field(&fields, WELCOME_PASS, own, sizeof *own);
-    size_t payload_bytes = fields.at - payload;
-
-    writer out = start_answer(DATAGRAM_WELCOME, state->mark, datagram);
-    key ephemeral = key_random();
-    if (!noise_write_second(&state->noise, &ephemeral, payload, payload_bytes, out.at)) return 0;
+    size_t bytes = seal_answer(state, DATAGRAM_WELCOME, payload, fields.at - payload, datagram);
+    if (!bytes) return 0;
     *made = (session){.out.session_id = session_id, .in.session_id = session_id};
     noise_split(&state->noise, &made->in.key, &made->out.key);
-    return ANSWER_HEADER_BYTES + NOISE_OVERHEAD + payload_bytes;
+    return bytes;
 }
 
 size_t handshake_write_refusal(uint64_t mark, reason why, uint8_t datagram[DATAGRAM_BYTES]) {

@@ -1,6 +1,7 @@
-/* The three datagrams that come before a session: hello, welcome and refusal. Not for an audio thread. */
+/* The datagrams that come before a session: hello, welcome, refusal and referral. Not for an audio thread. */
 #pragma once
 
+#include "protocol/addresses.h"
 #include "protocol/choices.h"
 #include "protocol/invite.h"
 #include "protocol/name.h"
@@ -27,15 +28,17 @@ typedef struct knock {
 typedef struct admission {
     session keys;
     bool has_pass;
-    pass pass; /* this singer's own: it opens their page, and lets them back in */
+    pass pass;           /* this singer's own: it opens their page, and lets them back in */
+    address_list holder; /* of a referral, which has nothing else; empty while the room is between daemons */
 } admission;
 
-typedef enum answer { ANSWER_NONE, ANSWER_WELCOME, ANSWER_REFUSED, ANSWER_REFUSED_UNPROVEN } answer;
+typedef enum answer { ANSWER_NONE, ANSWER_WELCOME, ANSWER_REFUSED, ANSWER_REFUSED_UNPROVEN, ANSWER_REFERRED } answer;
 
 /* Returns the datagram's length, or 0 if the invite's key is no key. */
 size_t handshake_write_hello(knock *state, const invite *with, const hello *greeting, uint8_t datagram[DATAGRAM_BYTES]);
 
-/* Fills in `made` on a welcome and `why` on a refusal. An unproven refusal could come from anyone on the path. */
+/* Fills in `made` on a welcome or a referral, and `why` on a refusal. An unproven refusal could come from anyone on the
+ * path. */
 answer handshake_read_answer(const knock *state, const uint8_t *datagram, size_t bytes, admission *made, reason *why);
 
 /* The daemon's side, from the cheapest step to the dearest. Each needs the one before it to have passed. */
@@ -54,5 +57,7 @@ bool handshake_read_hello(knock *state, const uint8_t *datagram, size_t bytes, c
 size_t handshake_write_welcome(knock *state, reason why, uint32_t session_id, const pass *own, session *made,
                                uint8_t datagram[DATAGRAM_BYTES]);
 
+/* In place of a welcome, from a daemon that does not hold the room. */
+size_t handshake_write_referral(knock *state, const address_list *holder, uint8_t datagram[DATAGRAM_BYTES]);
 /* For a hello that failed before any key was agreed. */
 size_t handshake_write_refusal(uint64_t mark, reason why, uint8_t datagram[DATAGRAM_BYTES]);

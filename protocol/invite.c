@@ -30,6 +30,14 @@ static void checksum(const uint8_t code[CODE_BYTES], uint8_t check[CHECK_BYTES])
     memcpy(check, hash, CHECK_BYTES);
 }
 
+void invite_format_site(const invite *parts, char site[LINK_BYTES]) {
+    char port[8] = "";
+    if (parts->web_port != (parts->secure ? 443 : 80)) snprintf(port, sizeof port, ":%u", parts->web_port);
+    bool ipv6 = strchr(parts->host, ':');
+    snprintf(site, LINK_BYTES, "http%s://%s%s%s%s", parts->secure ? "s" : "", ipv6 ? "[" : "", parts->host,
+             ipv6 ? "]" : "", port);
+}
+
 void invite_format(const invite *parts, const char *page, char link[LINK_BYTES]) {
     uint8_t code[CODE_BYTES];
     writer out = writer_on(code, sizeof code);
@@ -39,12 +47,10 @@ void invite_format(const invite *parts, const char *page, char link[LINK_BYTES])
     put_bytes(&out, &parts->pass, sizeof parts->pass);
     checksum(code, out.at);
 
-    char fragment[CODE_CHARACTERS + 1], port[8] = "";
+    char fragment[CODE_CHARACTERS + 1];
     sodium_bin2base64(fragment, sizeof fragment, code, sizeof code, BASE64);
-    if (parts->web_port != (parts->secure ? 443 : 80)) snprintf(port, sizeof port, ":%u", parts->web_port);
-    bool ipv6 = strchr(parts->host, ':');
-    snprintf(link, LINK_BYTES, "http%s://%s%s%s%s/%.16s#%s", parts->secure ? "s" : "", ipv6 ? "[" : "", parts->host,
-             ipv6 ? "]" : "", port, page, fragment);
+    invite_format_site(parts, link);
+    snprintf(link + strlen(link), LINK_BYTES - strlen(link), "/%.16s#%s", page, fragment);
 }
 
 static bool parse_port(const char *text, const char *end, uint16_t *port) {

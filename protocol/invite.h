@@ -21,6 +21,8 @@ typedef struct invite {
 
 pass pass_random(void);
 
+/* The start of a link alone, as a browser gives an origin. */
+void invite_format_site(const invite *parts, char site[LINK_BYTES]);
 /* `page` is the link's path, such as "join". */
 void invite_format(const invite *parts, const char *page, char link[LINK_BYTES]);
 

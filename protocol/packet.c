@@ -1,6 +1,6 @@
 #include "protocol/packet.h"
 
-enum { SOUND = 1, STAMP, TIMING, WISH, STANDING, CHALLENGE, RESPONSE, BYE, HEARING, TURN };
+enum { SOUND = 1, STAMP, TIMING, WISH, STANDING, CHALLENGE, RESPONSE, BYE, HEARING, TURN, OTHERS };
 enum { SOUND_HEAD_BYTES = 6, LONGEST_FIELD_HEAD = 3, STANDING_BYTES = 28 };
 
 static void put_frame(writer *out, const frame *sound) {
@@ -34,6 +34,7 @@ size_t packet_write(const packet *contents, uint8_t payload[PAYLOAD_BYTES]) {
                          (uint32_t)(uint16_t)contents->timing.ahead_samples << 16 | contents->timing.shift_samples, 4);
     if (contents->has_wish) put_number_field(&fields, WISH, contents->wish.repeats << 8 | contents->wish.step, 2);
     if (contents->has_standing) put_standing(&fields, &contents->standing);
+    if (contents->standing.others.count) put_addresses(&fields, OTHERS, &contents->standing.others);
     if (contents->has_hearing)
         put_number_field(&fields, HEARING, (uint64_t)contents->heard_ticks << 32 | contents->unheard_ticks, 8);
     if (contents->has_turn) put_number_field(&fields, TURN, (uint16_t)contents->turn_centideg, 2);
@@ -112,6 +113,7 @@ bool packet_parse(const uint8_t *payload, size_t bytes, packet *contents) {
             contents->has_turn = true;
             contents->turn_centideg = (int16_t)take_number(&value, 2);
             break;
+        case OTHERS: take_addresses(&value, &contents->standing.others); break;
         case CHALLENGE: contents->challenge = take_number(&value, 8); break;
         case RESPONSE: contents->response = take_number(&value, 8); break;
         case BYE: contents->bye = (reason)take_number(&value, 1); break;

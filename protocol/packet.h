@@ -1,6 +1,7 @@
 /* What a sealed packet holds. docs/protocol.md gives the bytes. Any thread; nothing allocates. */
 #pragma once
 
+#include "protocol/addresses.h"
 #include "protocol/choices.h"
 #include "protocol/session.h"
 
@@ -38,7 +39,8 @@ typedef struct standing {
     int8_t own_voice_db; /* what they have chosen on their page, for the dry voice in their client */
     bool muted;          /* nobody hears them */
     bool recorded, following;
-    bool ducked; /* their loudspeaker feeds their microphone */
+    bool ducked;         /* their loudspeaker feeds their microphone */
+    address_list others; /* where else to ask, should this daemon go */
 } standing;
 
 typedef struct packet {

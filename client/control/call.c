@@ -19,15 +19,18 @@ static bool is_loopback(const char *host) {
            (inet_pton(AF_INET6, host, &v6) == 1 && IN6_IS_ADDR_LOOPBACK(&v6));
 }
 
-bool server_from_link(server *to, const char *link, problem *why) {
-    noise_prepare();
-    const char *fault = invite_parse(link, &to->link);
-    if (fault) return problem_set(why, "%s", fault);
-    return to->link.secure || is_loopback(to->link.host) ||
+static bool is_private(const invite *link, problem *why) {
+    return link->secure || is_loopback(link->host) ||
            problem_set(why,
                        "this link's secret would travel to %s in plain text. Serve HTTPS, or run risersctl there with "
                        "127.0.0.1 in the link.",
-                       to->link.host);
+                       link->host);
+}
+
+bool server_from_link(server *to, const char *link, problem *why) {
+    noise_prepare();
+    const char *fault = invite_parse(link, &to->link);
+    return fault ? problem_set(why, "%s", fault) : is_private(&to->link, why);
 }
 
 /* NULL for a value that is not given. */
@@ -86,9 +89,9 @@ static int show_progress(void *context, curl_off_t to_get, curl_off_t got, curl_
     return 0;
 }
 
-/* The body is in memory, or else in `file`. */
-static json_t *call(const server *to, const char *command, const char *name, const char *singer, const void *body,
-                    FILE *file, int64_t bytes, problem *why) {
+/* The body is in memory, or else in `file`. Gives the whole reply. */
+static json_t *call_once(const server *to, const char *command, const char *name, const char *singer, const void *body,
+                         FILE *file, int64_t bytes, problem *why) {
     char *text = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&text, &length);
@@ -105,10 +108,27 @@ static json_t *call(const server *to, const char *command, const char *name, con
     }
     if (stream) fclose(stream);
     curl_easy_cleanup(curl);
-    json_t *reply = json_loadb(text, length, 0, NULL), *result = json_incref(json_object_get(reply, "result"));
-    if (!result) explain(to, code, reply, why);
-    json_decref(reply);
+    json_t *reply = json_loadb(text, length, 0, NULL);
+    if (!json_object_get(reply, "result")) explain(to, code, reply, why);
     free(text);
+    return reply;
+}
+
+/* In a fleet, the daemon that is asked may name another. */
+static json_t *call(const server *first, const char *command, const char *name, const char *singer, const void *body,
+                    FILE *file, int64_t bytes, problem *why) {
+    enum { DAEMONS_MOST = 5 };
+    server to = *first;
+    json_t *result = NULL;
+    bool goes_on = true;
+    for (int asked = 0; goes_on && asked < DAEMONS_MOST; asked++) {
+        if (file) fseek(file, 0, SEEK_SET);
+        json_t *reply = call_once(&to, command, name, singer, body, file, bytes, why);
+        const char *site = json_string_value(json_object_get(json_object_get(reply, "error"), "site"));
+        result = json_incref(json_object_get(reply, "result"));
+        goes_on = !result && site && invite_parse_site(site, &to.link) && is_private(&to.link, why);
+        json_decref(reply);
+    }
     return result;
 }
 

@@ -61,7 +61,14 @@ void print_result(const char *command, json_t *result) {
     } else if (!strcmp(command, "read_roster")) {
         print_table(singers, (const char *const[]){"name", "part", "status", NULL});
     } else if (!strcmp(command, "rooms")) {
-        print_table(json_object_get(result, "rooms"), (const char *const[]){"name", "roster", "present", NULL});
+        print_table(json_object_get(result, "rooms"),
+                    (const char *const[]){
+                        "name", "roster", "present",
+                        json_object_get(json_array_get(json_object_get(result, "rooms"), 0), "site") ? "site" : NULL,
+                        NULL});
+    } else if (!strcmp(command, "daemons")) {
+        print_table(json_object_get(result, command),
+                    (const char *const[]){"site", "rooms", "spare_cores", "draining", NULL});
     } else if (!strcmp(command, "takes") || !strcmp(command, "tracks")) {
         print_table(json_object_get(result, command), (const char *const[]){"name", "seconds", NULL});
     } else if (!strcmp(command, "heads") || !strcmp(command, "halls")) {

@@ -47,6 +47,7 @@ const char verbs_usage[] =
     "  floor [on|off]                 everyone hears everyone\n"
     "  intonation                     each singer's and part's pitch\n"
     "  rooms, create-room NAME, delete-room NAME, conductor-link [renew]      with the operator's link\n"
+    "  daemons, drain SITE [on|off]   the same, for a fleet\n"
     "  call COMMAND [KEY=VALUE]...    any command of the API; a value may be JSON";
 
 /* The arguments that may be given without their keys, in order. "notes" and "groups" take all such words, as a list. */
@@ -93,6 +94,7 @@ static const struct verb {
     {"delete_head", {"head"}, 1},
     {"delete_hall", {"hall"}, 1},
     {"ears", {"singer"}, 0},
+    {"drain", {"site", "on"}, 1},
     {"play", {"track"}, 0},
     {"seek", {"seconds"}, 1},
     {"loop", {"from", "to"}, 0},

@@ -38,11 +38,44 @@ static void sendmmsg(int descriptor, struct mmsghdr *headers, unsigned count, in
 }
 #endif
 
+/* After the addresses of the daemon's name come those that a fleet has told of, the oldest giving way. Other threads
+   read one while it may be replaced, so each is kept as words. */
+enum { LEARNED_MOST = 12, ADDRESS_WORDS = sizeof(struct sockaddr_in6) / sizeof(uint32_t) };
+
+typedef union address {
+    uint32_t words[ADDRESS_WORDS];
+    struct sockaddr any;
+    struct sockaddr_in v4;
+    struct sockaddr_in6 v6;
+} address;
+
 struct line {
-    server_addresses server;
-    int descriptor;
-    _Atomic int chosen;
+    int descriptor, family, named, learned;
+    socklen_t length;
+    _Atomic int count, chosen;
+    _Atomic uint32_t addresses[SERVER_ADDRESSES + LEARNED_MOST][ADDRESS_WORDS];
 };
+
+static address address_at(const line *self, int index) {
+    address found;
+    for (int word = 0; word < ADDRESS_WORDS; word++) found.words[word] = self->addresses[index][word];
+    return found;
+}
+
+static void set_address(line *self, int index, const void *bytes) {
+    address given = {0};
+    memcpy(&given, bytes, self->length);
+    for (int word = 0; word < ADDRESS_WORDS; word++) self->addresses[index][word] = given.words[word];
+}
+
+/* -1 if it is not one of them. */
+static int index_of(const line *self, const void *bytes) {
+    for (int index = 0; index < self->count; index++) {
+        const address known = address_at(self, index);
+        if (memcmp(known.words, bytes, self->length) == 0) return index;
+    }
+    return -1;
+}
 
 static int open_socket(int family) {
     int descriptor = socket(family, SOCK_DGRAM, 0), on = 1, off = 0, priority = EXPEDITED_FORWARDING;
@@ -104,7 +137,12 @@ bool line_find_server(const char *link, const char *server, invite *parts, serve
 line *line_open(const server_addresses *to, problem *why) {
     line *self = malloc(sizeof *self);
     if (self) {
-        *self = (line){.server = *to, .descriptor = open_socket(to->address[0].ss_family)};
+        *self = (line){.descriptor = open_socket(to->address[0].ss_family),
+                       .family = to->address[0].ss_family,
+                       .named = to->count,
+                       .length = to->length[0],
+                       .count = to->count};
+        for (int index = 0; index < to->count; index++) set_address(self, index, &to->address[index]);
         if (self->descriptor >= 0) return self;
     }
     problem_set(why, "cannot open a network socket: %s. Close other programs, or raise ulimit -n.", strerror(errno));
@@ -118,7 +156,7 @@ void line_close(line *self) {
 }
 
 void line_move(line *self) {
-    int fresh = open_socket(self->server.address[0].ss_family);
+    int fresh = open_socket(self->family);
     if (fresh < 0) return;
     dup2(fresh, self->descriptor);
     close(fresh);
@@ -126,24 +164,42 @@ void line_move(line *self) {
 
 static void send_datagram(void *context, const uint8_t *datagram, size_t bytes) {
     const line *self = context;
-    for (int index = 0; index < self->server.count; index++)
-        if (index == self->chosen || datagram[0] == DATAGRAM_HELLO)
-            sendto(self->descriptor, datagram, bytes, 0, (const struct sockaddr *)&self->server.address[index],
-                   self->server.length[index]);
+    for (int index = 0; index < self->count; index++) {
+        if (index != self->chosen && datagram[0] != DATAGRAM_HELLO) continue;
+        const address to = address_at(self, index);
+        sendto(self->descriptor, datagram, bytes, 0, &to.any, self->length);
+    }
+}
+
+/* One that this socket cannot reach is left out. */
+static void learn(void *context, const address_list *more) {
+    line *self = context;
+    for (const struct daemon_address *next = more->at; next < more->at + more->count; next++) {
+        address made = {.v6 = {.sin6_family = AF_INET6, .sin6_port = htons(next->port)}};
+        memcpy(&made.v6.sin6_addr, next->ip, sizeof next->ip);
+        if (self->family == AF_INET && !IN6_IS_ADDR_V4MAPPED(&made.v6.sin6_addr)) continue;
+        if (self->family == AF_INET) {
+            made.v4 = (struct sockaddr_in){.sin_family = AF_INET, .sin_port = htons(next->port)};
+            memcpy(&made.v4.sin_addr, next->ip + 12, sizeof made.v4.sin_addr);
+        }
+        if (index_of(self, &made) >= 0) continue;
+        self->learned += self->named + self->learned % LEARNED_MOST == self->chosen;
+        int index = self->named + self->learned++ % LEARNED_MOST;
+        set_address(self, index, &made);
+        if (index == self->count) self->count++;
+    }
 }
 
 singer_outlet line_outlet(line *self) {
-    return (singer_outlet){send_datagram, self};
+    return (singer_outlet){send_datagram, self, learn};
 }
 
 void line_send_all(line *self, struct iovec datagrams[], int count) {
     struct mmsghdr headers[LINE_SINGERS_MOST];
-    int to = self->chosen;
+    address to = address_at(self, self->chosen);
     for (int at = 0; at < count; at++)
-        headers[at].msg_hdr = (struct msghdr){.msg_name = &self->server.address[to],
-                                              .msg_namelen = self->server.length[to],
-                                              .msg_iov = &datagrams[at],
-                                              .msg_iovlen = 1};
+        headers[at].msg_hdr =
+            (struct msghdr){.msg_name = &to, .msg_namelen = self->length, .msg_iov = &datagrams[at], .msg_iovlen = 1};
     if (count > 0) sendmmsg(self->descriptor, headers, count, 0);
 }
 
@@ -178,10 +234,8 @@ void line_drain(line *self, line_receiver *receive, void *context) {
         int64_t wall_now_ns = realtime_wall_clock_ns(), now_ns = realtime_now_ns();
         for (int at = 0; at < count; at++) {
             const uint8_t *datagram = letters[at].datagram;
-            for (int index = 0; headers[at].msg_len && datagram[0] == DATAGRAM_WELCOME && index < self->server.count;
-                 index++)
-                if (memcmp(&letters[at].from, &self->server.address[index], self->server.length[index]) == 0)
-                    self->chosen = index;
+            int from = headers[at].msg_len && datagram[0] == DATAGRAM_WELCOME ? index_of(self, &letters[at].from) : -1;
+            if (from >= 0) self->chosen = from;
             receive(context, datagram, headers[at].msg_len,
                     realtime_from_wall_clock(wall_arrival_ns(&headers[at].msg_hdr), wall_now_ns, now_ns));
         }

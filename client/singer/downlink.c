@@ -93,6 +93,7 @@ static void take_standing(downlink *self, const standing *now) {
     TELL(shared->recorded, now->recorded);
     TELL(shared->following, now->following);
     TELL(shared->ducked, now->ducked);
+    if (now->others.count) ring_write(shared->others, &now->others, 1);
     self->standing = *now;
 }
 
@@ -121,7 +122,7 @@ static void take_sound(downlink *self, const packet *contents, int64_t counter, 
 void downlink_receive(downlink *self, const uint8_t *datagram, size_t bytes, int64_t arrived_ns) {
     exchange *shared = self->shared;
     if (bytes == 0 || bytes > DATAGRAM_BYTES) return;
-    if (datagram[0] == DATAGRAM_WELCOME || datagram[0] == DATAGRAM_REFUSAL) {
+    if (datagram[0] == DATAGRAM_WELCOME || datagram[0] == DATAGRAM_REFUSAL || datagram[0] == DATAGRAM_REFERRAL) {
         answer_datagram reply = {.bytes = bytes};
         memcpy(reply.datagram, datagram, bytes);
         ring_write(shared->answers, &reply, 1);

@@ -12,6 +12,8 @@
 typedef struct singer_outlet {
     void (*send)(void *context, const uint8_t *datagram, size_t bytes);
     void *context;
+    /* Control thread; may be NULL. Hellos are to go to these daemons too. */
+    void (*learn)(void *context, const address_list *more);
 } singer_outlet;
 
 /* One direction of a sound device. */
@@ -36,7 +38,7 @@ typedef struct exchange {
     meter microphone;
 
     /* From the playback thread. */
-    ring *answers;
+    ring *answers, *others;
     _Atomic int64_t heard_ns;      /* when sound last came from the daemon; 0 before any has */
     _Atomic int64_t ear_origin_ns; /* when timeline position 0 would have reached the ears; 0 while unknown */
     _Atomic double timeline_drift;

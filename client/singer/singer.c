@@ -18,6 +18,8 @@ enum { KNOCKS = 8, ANSWERS = 32, SESSIONS_IN_FLIGHT = 4, UNPROVEN_REFUSALS = 3 }
 #define JOIN_PATIENCE_NS (4 * SECOND_NS)
 /* Long enough for the daemon to notice that this singer's last client has gone, or to weigh a rush of newcomers. */
 #define REFUSAL_PATIENCE_NS (2 * SECOND_NS)
+/* Long enough for a fleet to notice that a daemon has died. */
+#define MOVING_PATIENCE_NS (15 * SECOND_NS)
 
 struct singer {
     singer_settings settings;
@@ -32,7 +34,7 @@ struct singer {
     singer_state state;
     reason refusal;
     int64_t began_ns, hello_ns, welcomed_ns, refused_ns, farewell_ns;
-    bool sound_awaited;
+    bool sound_awaited, referred;
     invite own; /* the invite, with the pass that the daemon gave this singer if it has */
     int sessions, unproven_refusals;
     unsigned knock_count;
@@ -48,12 +50,13 @@ singer *singer_create(const singer_settings *settings) {
     self->shared.sealers = ring_create(sizeof(sealer), SESSIONS_IN_FLIGHT);
     self->shared.openers = ring_create(sizeof(opener), SESSIONS_IN_FLIGHT);
     self->shared.answers = ring_create(sizeof(answer_datagram), ANSWERS);
+    self->shared.others = ring_create(sizeof(address_list), 2);
     self->up = uplink_create(&self->shared, settings->hello.codec, settings->out);
     self->down = downlink_create(&self->shared, settings->hello.buffering, settings->light);
     self->captured = realtime_allocate(SINGER_BLOCK_FRAMES * sizeof(float));
     if (settings->own_voice_gain > 0) self->own_voice = own_voice_create();
-    if (!self->shared.sealers || !self->shared.openers || !self->shared.answers || !self->up || !self->down ||
-        !self->captured || (settings->own_voice_gain > 0 && !self->own_voice)) {
+    if (!self->shared.sealers || !self->shared.openers || !self->shared.answers || !self->shared.others || !self->up ||
+        !self->down || !self->captured || (settings->own_voice_gain > 0 && !self->own_voice)) {
         singer_destroy(self);
         return NULL;
     }
@@ -69,6 +72,7 @@ void singer_destroy(singer *self) {
     ring_destroy(self->shared.sealers);
     ring_destroy(self->shared.openers);
     ring_destroy(self->shared.answers);
+    ring_destroy(self->shared.others);
     free(self->captured);
     free(self);
 }
@@ -109,12 +113,23 @@ static void take_welcome(singer *self, const admission *given, int64_t now_ns) {
     self->knock_count = 0;
 }
 
+static void learn(const singer *self, const address_list *more) {
+    if (self->settings.out.learn) self->settings.out.learn(self->settings.out.context, more);
+}
+
+static void take_referral(singer *self, const address_list *holder) {
+    learn(self, holder);
+    self->referred = true;
+    self->unproven_refusals = 0;
+}
+
 static void take_answer(singer *self, const answer_datagram *reply, int64_t now_ns) {
     for (unsigned index = 0; index < self->knock_count && index < KNOCKS; index++) {
         admission given;
         reason why;
         answer kind = handshake_read_answer(&self->knocks[index], reply->datagram, reply->bytes, &given, &why);
         if (kind == ANSWER_WELCOME) take_welcome(self, &given, now_ns);
+        if (kind == ANSWER_REFERRED) take_referral(self, &given.holder);
         if (kind == ANSWER_REFUSED) take_refusal(self, why, now_ns);
         /* The real daemon gets time to answer before anyone else is believed. */
         if (kind == ANSWER_REFUSED_UNPROVEN && ++self->unproven_refusals >= UNPROVEN_REFUSALS &&
@@ -161,11 +176,12 @@ void singer_attend(singer *self, int64_t now_ns) {
     else if (self->state == SINGER_IN)
         self->state = SINGER_RECONNECTING;
     if (bye) take_refusal(self, bye, now_ns);
+    for (address_list others; ring_read(self->shared.others, &others, 1);) learn(self, &others);
     for (answer_datagram reply; ring_read(self->shared.answers, &reply, 1);) take_answer(self, &reply, now_ns);
 
     if (self->state == SINGER_IN || self->state == SINGER_FAILED) return;
     if (self->state == SINGER_JOINING && !self->settings.patient &&
-        now_ns - greatest(self->began_ns, self->refused_ns) > JOIN_PATIENCE_NS)
+        now_ns - greatest(self->began_ns, self->refused_ns) > (self->referred ? MOVING_PATIENCE_NS : JOIN_PATIENCE_NS))
         fail(self, REASON_NONE);
     else if (now_ns - self->hello_ns >= HELLO_INTERVAL_NS &&
              !(self->sound_awaited && now_ns - self->welcomed_ns < FIRST_SOUND_NS))
@@ -216,6 +232,9 @@ bool singer_explain(const singer *self, problem *why) {
     const invite *link = &self->settings.invite;
     switch (self->refusal) {
     case REASON_NONE:
+        if (self->referred)
+            return problem_set(why,
+                               "the server that has this room does not answer. Try again, or tell your conductor.");
         return problem_set(why, "no answer from %s on UDP port %u. Is the server running, and that port open?",
                            link->host, link->udp_port);
     case REASON_VERSION:

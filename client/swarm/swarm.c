@@ -87,12 +87,9 @@ static void sing(void *context) {
     thread->busy_ns += realtime_now_ns() - began_ns;
 }
 
+/* A line leads to one daemon, and two rooms may be on two. */
 static bool may_share_lines(const swarm_plan *plan) {
-    for (int index = 1; index < plan->room_count; index++)
-        if (memcmp(plan->rooms[index].server.address, plan->rooms[0].server.address,
-                   sizeof plan->rooms->server.address) != 0)
-            return false;
-    return plan->light && !plan->impaired;
+    return plan->room_count == 1 && plan->light && !plan->impaired;
 }
 
 static bool start_threads(swarm *self, problem *why) {

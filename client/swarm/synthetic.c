@@ -49,6 +49,11 @@ static void send_up(void *context, const uint8_t *datagram, size_t bytes) {
     }
 }
 
+static void learn(void *context, const address_list *more) {
+    singer_outlet wire = line_outlet(((synthetic *)context)->line);
+    wire.learn(wire.context, more);
+}
+
 static void take_down(void *context, const uint8_t *datagram, size_t bytes, int64_t arrived_ns) {
     synthetic *self = context;
     if (self->down)
@@ -75,7 +80,7 @@ static bool equip(synthetic *self, problem *why) {
     if (!self->line && !(self->line = self->own_line = line_open(&room->server, why))) return false;
 
     singer_settings settings = {
-        .invite = room->invite, .hello = plan->hello, .light = plan->light, .out = {send_up, self}};
+        .invite = room->invite, .hello = plan->hello, .light = plan->light, .out = {send_up, self, learn}};
     snprintf(self->name, sizeof self->name, "%.360s %d", plan->prefix, self->number + 1);
     memcpy(settings.hello.name, self->name, sizeof self->name);
     snprintf(settings.hello.part, NAME_BYTES, "%s", repertoire_part(plan->repertoire, self->number));

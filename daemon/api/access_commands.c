@@ -72,13 +72,28 @@ static bool listener_link(request *asked) {
     return shared_link(asked, ROLE_LISTENER, (const char *const[]){"show", "renew", NULL});
 }
 
+static json_t *room_row(const char *name, const rehearsal *where) {
+    return json_pack("{ss so? so?}", "name", name, "roster",
+                     where ? json_integer(room_member_count(where->room)) : NULL, "present",
+                     where ? json_integer(where->count) : NULL);
+}
+
+/* Only the daemon that holds a room knows who is in it. */
 static bool rooms(request *asked) {
-    json_t *list = json_array();
+    const directory *map = house_fleet(asked->house);
+    json_t *list = json_array(), *value;
     const rehearsal *where;
-    for (int index = 0; (where = house_room_at(asked->house, index)); index++)
+    const char *name;
+    for (int index = 0; !map && (where = house_room_at(asked->house, index)); index++)
         if (json_object_size(room_records(where->room)))
-            json_array_append_new(list, json_pack("{ss si si}", "name", room_name(where->room), "roster",
-                                                  room_member_count(where->room), "present", where->count));
+            json_array_append_new(list, room_row(room_name(where->room), where));
+    json_object_foreach (map ? directory_list(map, ROOMS) : NULL, name, value) {
+        const char *site =
+            daemon_site(directory_find(map, DAEMONS, json_string_value(directory_find(map, HOLDERS, name))));
+        json_t *row = room_row(name, house_room(asked->house, name));
+        json_object_set_new(row, "site", site ? json_string(site) : json_null());
+        json_array_append_new(list, row);
+    }
     request_answer(asked, "rooms", list);
     return true;
 }
@@ -94,11 +109,18 @@ static bool name_room(request *asked) {
     return true;
 }
 
+/* So that the next command finds it, though etcd has not yet told of it. */
+static void put_on_the_map(request *asked) {
+    json_object_set_new(directory_list(house_fleet(asked->house), ROOMS), asked->room_name, json_true());
+}
+
 static bool create_room(request *asked) {
+    const directory *map = house_fleet(asked->house);
     if (!name_room(asked)) return false;
-    if (house_room(asked->house, asked->room_name))
+    if (house_room(asked->house, asked->room_name) || (map && directory_find(map, ROOMS, asked->room_name)))
         return REFUSE(asked, REFUSED_CONFLICT, "there is a room %s already.", asked->room_name);
-    if (house_room_at(asked->house, ROOMS_MOST - 1))
+    if (map) asked->then = put_on_the_map;
+    if (!map && house_room_at(asked->house, ROOMS_MOST - 1))
         return REFUSE(asked, REFUSED_CONFLICT, "a daemon holds %d rooms. Delete one first.", ROOMS_MOST);
     json_object_update_new(asked->change, room_furnish());
     return true;
@@ -107,13 +129,10 @@ static bool create_room(request *asked) {
 static bool delete_room(request *asked) {
     if (!name_room(asked)) return false;
     const rehearsal *where = house_room(asked->house, asked->room_name);
-    if (!where) return REFUSE(asked, REFUSED_NOT_FOUND, "there is no room %s.", asked->room_name);
+    if (!where) return request_lacks_room(asked, asked->room_name);
     if (!strcmp(asked->room_name, MAIN_ROOM))
         return REFUSE(asked, REFUSED_CONFLICT, "the room %s cannot be deleted.", MAIN_ROOM);
-    const char *record;
-    json_t *value;
-    json_object_foreach (room_records(where->room), record, value)
-        json_object_set_new(asked->change, record, json_null());
+    json_object_update_new(asked->change, room_clearing(where->room));
     return true;
 }
 

@@ -2,9 +2,19 @@
 
 #include "daemon/room/text.h"
 
-static const command *const lists[] = {looking_commands, stage_commands,  mix_commands,      roster_commands,
-                                       access_commands,  singer_commands, guide_commands,    library_commands,
-                                       group_commands,   sound_commands,  measured_commands, NULL};
+static const command *const lists[] = {looking_commands,
+                                       stage_commands,
+                                       mix_commands,
+                                       roster_commands,
+                                       access_commands,
+                                       singer_commands,
+                                       guide_commands,
+                                       library_commands,
+                                       group_commands,
+                                       sound_commands,
+                                       measured_commands,
+                                       fleet_commands,
+                                       NULL};
 
 const command *command_named(const char *name) {
     for (const command *const *list = lists; *list; list++)
@@ -31,14 +41,13 @@ static bool check_arguments(const command *which, request *asked) {
     return true;
 }
 
-static bool choose_room(const command *which, request *asked) {
+bool command_choose_room(const command *which, request *asked) {
     rehearsal **where = &asked->who.where;
-    const char *name = *where ? room_name((*where)->room) : MAIN_ROOM;
+    const char *own = *where ? room_name((*where)->room) : asked->who.far_room, *name = own ? own : MAIN_ROOM;
     if (!value_text(argument(asked, "room"), "room", &name, &asked->why)) return false;
-    if (*where && strcmp(name, room_name((*where)->room)) != 0)
-        return REFUSE(asked, REFUSED_FORBIDDEN, "this link is for another room.");
+    if (own && strcmp(name, own) != 0) return REFUSE(asked, REFUSED_FORBIDDEN, "this link is for another room.");
     if (!*where) *where = house_room(asked->house, name);
-    if (!*where) return which->roomless || REFUSE(asked, REFUSED_NOT_FOUND, "there is no room \"%.60s\".", name);
+    if (!*where) return (which->roomless && !own) || request_lacks_room(asked, name);
     asked->room = (*where)->room;
     snprintf(asked->room_name, sizeof asked->room_name, "%s", name);
     return true;
@@ -58,7 +67,7 @@ bool command_run(const command *which, request *asked) {
     asked->refusal = REFUSED_FORBIDDEN;
     if (!command_allows(which, asked->who.rank, &asked->why)) return false;
     asked->refusal = REFUSED_INVALID;
-    return check_arguments(which, asked) && choose_room(which, asked) && which->run(asked);
+    return check_arguments(which, asked) && command_choose_room(which, asked) && which->run(asked);
 }
 
 void request_rewind(request *asked) {

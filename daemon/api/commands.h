@@ -27,7 +27,8 @@ typedef struct command {
 
 /* Each list ends with an empty command. */
 extern const command looking_commands[], stage_commands[], mix_commands[], roster_commands[], access_commands[],
-    singer_commands[], guide_commands[], library_commands[], group_commands[], sound_commands[], measured_commands[];
+    singer_commands[], guide_commands[], library_commands[], group_commands[], sound_commands[], measured_commands[],
+    fleet_commands[];
 
 /* NULL if there is none. */
 const command *command_named(const char *name);
@@ -38,6 +39,8 @@ void request_free(request *asked);
 /* So that it can be run again. */
 void request_rewind(request *asked);
 
+/* A part of running it. */
+bool command_choose_room(const command *which, request *asked);
 bool command_allows(const command *which, rank asking, problem *why);
 
 /* The names of those that a rank may use. */

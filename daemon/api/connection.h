@@ -3,6 +3,7 @@
 
 #include "daemon/api/download.h"
 #include "daemon/api/gate.h"
+#include "daemon/api/web.h"
 #include "daemon/audio/spool.h"
 
 #include <libwebsockets.h>
@@ -21,6 +22,7 @@ typedef struct site {
     const invite *links;
     bool secure;
     gate gate;
+    web_probes probes;
     struct connection *singing;
 } site;
 
@@ -32,6 +34,7 @@ typedef struct connection {
     bool admitted, closing;
     const command *command; /* HTTP: whose body is coming */
     json_t *query;          /* HTTP: the arguments in it */
+    char *target;           /* HTTP, in a fleet: the path and the query */
     spool *upload;
     download *download;
     int64_t download_at, download_end;

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 
 enum { WAITING_MOST = 64, PULSES_A_HEALTH = 10, STATUS_OK = 200 };
+/* A command waits this long for its room to find a daemon. */
+#define STALLED_NS (10 * SECOND_NS)
 
 typedef struct job {
     struct job *next;
@@ -15,6 +17,7 @@ typedef struct job {
     json_t *tag;
     int turn; /* how many of theirs were waiting when it came */
     bool watches;
+    int64_t stalled_ns; /* since when; 0 if it is not */
     request request;
 } job;
 
@@ -30,14 +33,15 @@ struct desk {
 };
 
 json_t *error_reply(refusal kind, const char *message) {
-    const char *code = kind == REFUSED_UNAUTHORIZED  ? "unauthorized"
-                       : kind == REFUSED_FORBIDDEN   ? "forbidden"
-                       : kind == REFUSED_NOT_FOUND   ? "not_found"
-                       : kind == REFUSED_CONFLICT    ? "conflict"
-                       : kind == REFUSED_TOO_LARGE   ? "too_large"
-                       : kind == REFUSED_TOO_MANY    ? "too_many"
-                       : kind == REFUSED_UNAVAILABLE ? "unavailable"
-                                                     : "invalid";
+    const char *code = kind == REFUSED_ELSEWHERE      ? "elsewhere"
+                       : kind == REFUSED_UNAUTHORIZED ? "unauthorized"
+                       : kind == REFUSED_FORBIDDEN    ? "forbidden"
+                       : kind == REFUSED_NOT_FOUND    ? "not_found"
+                       : kind == REFUSED_CONFLICT     ? "conflict"
+                       : kind == REFUSED_TOO_LARGE    ? "too_large"
+                       : kind == REFUSED_TOO_MANY     ? "too_many"
+                       : kind == REFUSED_UNAVAILABLE  ? "unavailable"
+                                                      : "invalid";
     /* A message that quotes the start of a long text may have cut a character in two. */
     char plain[sizeof(problem)];
     json_t *text = json_string(message);
@@ -46,6 +50,13 @@ json_t *error_reply(refusal kind, const char *message) {
         if (!message[at]) text = json_string(plain);
     }
     return json_pack("{s{ss so}}", "error", "code", code, "message", text);
+}
+
+json_t *refusal_reply(const request *refused) {
+    json_t *reply = error_reply(refused->refusal, refused->why.text);
+    if (refused->refusal == REFUSED_ELSEWHERE)
+        json_object_set_new(json_object_get(reply, "error"), "site", json_string(refused->site));
+    return reply;
 }
 
 desk *desk_create(house *home, store_queue *saving, const invite *links, void (*resume)(void *), void *context) {
@@ -75,7 +86,7 @@ bool desk_is_watched(const desk *self) {
     return self->watchers != NULL;
 }
 
-const house *desk_house(const desk *self) {
+house *desk_house(const desk *self) {
     return self->house;
 }
 
@@ -203,6 +214,7 @@ static void complete(desk *self, job *done) {
 }
 
 static void park(desk *self, job *waiting) {
+    waiting->stalled_ns = 0;
     request_carry_out(&waiting->request);
     request_rewind(&waiting->request);
     if (!waiting->request.errand) {
@@ -214,18 +226,42 @@ static void park(desk *self, job *waiting) {
     self->parked = waiting;
 }
 
+static void refuse_job(desk *self, job *next) {
+    request *asked = &next->request;
+    bool stalls = asked->refusal == REFUSED_ELSEWHERE && !asked->site;
+    if (stalls && !next->stalled_ns) next->stalled_ns = asked->now_ns;
+    if (stalls && asked->now_ns - next->stalled_ns < STALLED_NS) {
+        request_rewind(asked);
+        next->next = self->parked;
+        self->parked = next;
+        return;
+    }
+    if (stalls) asked->refusal = REFUSED_UNAVAILABLE;
+    answer_job(next, (int)asked->refusal, refusal_reply(asked));
+}
+
 static void work(desk *self);
+
+/* If the store may have the change after all, it is to be taken out again. */
+static void refuse_unstored(desk *self, job *done) {
+    const request *asked = &done->request;
+    const rehearsal *where = house_room(self->house, asked->room_name);
+    json_t *back = where && self->saving->store->unsure ? room_reverting(where->room, asked->change) : NULL;
+    if (back) store_queue_add(self->saving, asked->room_name, back);
+    json_decref(back);
+    answer_job(done, REFUSED_UNAVAILABLE,
+               error_reply(REFUSED_UNAVAILABLE,
+                           house_fleet(self->house)
+                               ? "the servers' shared store (etcd) did not take that, so nothing has changed. The "
+                                 "sound goes on. Try again, or tell whoever runs them."
+                               : "the server could not store that, so nothing has changed. Tell whoever runs it."));
+}
 
 static void after_storing(void *context, const problem *failure) {
     desk *self = context;
     job *done = self->writing;
     self->writing = NULL;
-    if (failure)
-        answer_job(done, REFUSED_UNAVAILABLE,
-                   error_reply(REFUSED_UNAVAILABLE,
-                               "the server could not store that, so nothing has changed. Tell whoever runs it."));
-    else
-        complete(self, done);
+    (failure ? refuse_unstored : complete)(self, done);
     self->resume(self->context);
     work(self);
 }
@@ -239,7 +275,7 @@ static void work(desk *self) {
             answer_job(next, REFUSED_UNAUTHORIZED,
                        error_reply(REFUSED_UNAUTHORIZED, "this link has been withdrawn. Ask for a new one."));
         } else if (!command_run(next->command, asked)) {
-            answer_job(next, (int)asked->refusal, error_reply(asked->refusal, asked->why.text));
+            refuse_job(self, next);
         } else if (asked->waits) {
             park(self, next);
         } else if (json_object_size(asked->change) == 0) {
@@ -253,7 +289,7 @@ static void work(desk *self) {
 
 void desk_wake(desk *self) {
     for (job **link = &self->parked, *next; (next = *link);) {
-        if (!next->request.errand->done) {
+        if (!next->stalled_ns && !next->request.errand->done) {
             link = &next->next;
             continue;
         }

@@ -28,7 +28,7 @@ desk *desk_create(house *home, store_queue *saving, const invite *links, void (*
 void desk_destroy(desk *self);
 bool desk_is_writing(const desk *self);
 
-const house *desk_house(const desk *self);
+house *desk_house(const desk *self);
 bool desk_knows(const desk *self, const pass *shown);
 
 /* What came with a command: a roster's bytes from malloc(), an upload's errand, or a pipe that the patron keeps. */
@@ -55,3 +55,4 @@ void desk_pulse(desk *self, int64_t now_ns);
 bool desk_is_watched(const desk *self);
 
 json_t *error_reply(refusal kind, const char *message);
+json_t *refusal_reply(const request *refused);

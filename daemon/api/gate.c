@@ -16,14 +16,14 @@ void peer_forward(peer *through, const char *forwarded_for) {
         memcpy(through->address, address, sizeof address);
 }
 
-bool gate_allows_origin(const char *origin, const char *host, const invite *links) {
+bool gate_allows_origin(const char *origin, const char *host, const invite *links, const directory *fleet) {
     const char *authority = strstr(origin, "://");
     if (!*origin) return true;
     if (!authority) return false;
     char own[LINK_BYTES];
-    invite_format(links, "", own);
-    size_t length = strlen(origin);
-    return strcasecmp(authority + 3, host) == 0 || (strncasecmp(origin, own, length) == 0 && own[length] == '/');
+    invite_format_site(links, own);
+    return strcasecmp(authority + 3, host) == 0 || strcasecmp(origin, own) == 0 ||
+           (fleet && directory_find(fleet, SITES, origin));
 }
 
 static struct offender *offender_of(gate *self, const peer *from, int64_t now_ns) {

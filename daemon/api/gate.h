@@ -22,8 +22,8 @@ typedef struct gate {
 /* Behind a proxy on this machine, failures are counted against the address that it forwards for. */
 void peer_forward(peer *through, const char *forwarded_for);
 
-/* A page may call only the server that it came from. `origin` is empty for a program. */
-bool gate_allows_origin(const char *origin, const char *host, const invite *links);
+/* A page may call only the server that it came from, or another of its fleet. `origin` is empty for a program. */
+bool gate_allows_origin(const char *origin, const char *host, const invite *links, const directory *fleet);
 
 /* Takes a link or its fragment. Returns 0, or the refusal with its message. */
 refusal gate_admit(gate *self, const desk *keys, const peer *from, const char *shown, pass *admitted,

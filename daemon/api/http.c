@@ -7,48 +7,99 @@
 #include "daemon/measured/delivery.h"
 #include "daemon/roster/roster.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
-enum { WRITE_BYTES = 16384, DOWNLOAD_BYTES = 1 << 16, ANSWER_S = 60, CONVERTING_S = 900, LINGER_S = 2 };
+enum {
+    WRITE_BYTES = 16384,
+    DOWNLOAD_BYTES = 1 << 16,
+    ANSWER_S = 60,
+    CONVERTING_S = 900,
+    LINGER_S = 2,
+    TARGET_BYTES = 2048
+};
 
-static const char guard_headers[] =
-    "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-    "media-src 'self'; connect-src 'self'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'\r\n"
-    "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCross-Origin-Opener-Policy: same-origin\r\n"
-    "Cross-Origin-Embedder-Policy: require-corp\r\nCross-Origin-Resource-Policy: same-origin\r\nCache-Control: "
-    "no-store\r\n";
+/* A page stays at the daemon that it came from, since moving would cost it the microphone. So in a fleet it must be
+   able to call the others. */
+#define GUARD_HEADERS(calls, resources)                                                                              \
+    "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "             \
+    "media-src 'self'" calls "; connect-src 'self'" calls "; "                                                       \
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'\r\n"            \
+    "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCross-Origin-Opener-Policy: same-origin\r\n" \
+    "Cross-Origin-Embedder-Policy: require-corp\r\nCache-Control: "                                                  \
+    "no-store\r\nCross-Origin-Resource-Policy: " resources "\r\n"
+#define SHARED \
+    "cross-origin\r\nAccess-Control-Allow-Origin: *\r\nAccess-Control-Allow-Headers: Authorization, Content-Type"
+
+static const directory *fleet_of(const connection *self) {
+    return house_fleet(desk_house(self->site->desk));
+}
 
 static bool send_head(connection *self, int status, const char *type, int64_t bytes, const char *more) {
-    char lines[1024];
+    char lines[4096];
+    const char *guards = !fleet_of(self)             ? GUARD_HEADERS("", "same-origin")
+                         : self->site->links->secure ? GUARD_HEADERS(" https: wss:", SHARED)
+                                                     : GUARD_HEADERS(" http: ws:", SHARED);
     int length =
         snprintf(lines, sizeof lines, "HTTP/1.1 %d %s\r\nContent-Type: %s\r\nContent-Length: %" PRId64 "\r\n%s%s%s\r\n",
-                 status, status < HTTP_STATUS_BAD_REQUEST ? "OK" : "Refused", type, bytes, guard_headers, more,
+                 status, status < HTTP_STATUS_BAD_REQUEST ? "OK" : "Refused", type, bytes, guards, more,
                  self->closing ? "Connection: close\r\n" : "");
     lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, ANSWER_S);
     return connection_queue(self, lines, length);
 }
 
 static void respond(connection *self, int status, const char *type, const void *body, size_t bytes, bool with_body) {
-    if (send_head(self, status, type, (int64_t)bytes,
-                  status == REFUSED_UNAUTHORIZED ? "WWW-Authenticate: Bearer\r\n" : "") &&
-        with_body)
-        connection_queue(self, body, bytes);
+    if (send_head(self, status, type, (int64_t)bytes, "") && with_body) connection_queue(self, body, bytes);
+}
+
+static void add_escaped(FILE *to, const char *text, const char *plain) {
+    for (; *text; text++)
+        fprintf(to, isalnum((unsigned char)*text) || strchr(plain, *text) ? "%c" : "%%%02X", (unsigned char)*text);
+}
+
+/* The library has decoded the request's path and query, and a redirection needs them as they were. */
+static void note_target(connection *self, const char *path) {
+    char pair[TARGET_BYTES];
+    free(self->target);
+    self->target = NULL;
+    size_t length;
+    FILE *text = open_memstream(&self->target, &length);
+    if (!text) return;
+    add_escaped(text, path, "/._");
+    for (int index = 0; lws_hdr_copy_fragment(self->wsi, pair, sizeof pair, WSI_TOKEN_HTTP_URI_ARGS, index) > 0;
+         index++) {
+        fputc(index ? '&' : '?', text);
+        add_escaped(text, pair, "=._");
+    }
+    fclose(text);
+    if (length >= TARGET_BYTES) self->target[0] = 0;
 }
 
 static void answer_request(patron *from, json_t *tag, int status, json_t *reply) {
     (void)tag;
-    char *text = json_dumps(reply, VALUE_DUMP_FLAGS);
+    connection *self = (connection *)from;
+    char *text = json_dumps(reply, VALUE_DUMP_FLAGS), more[LINK_BYTES + TARGET_BYTES + 16] = "";
     if (!text) {
-        connection_drop((connection *)from);
+        connection_drop(self);
         return;
     }
+    const char *site_named = json_string_value(json_object_get(json_object_get(reply, "error"), "site"));
+    if (site_named)
+        snprintf(more, sizeof more, "Location: %.*s%s\r\n", LINK_BYTES, site_named, self->target ? self->target : "");
     size_t bytes = strlen(text);
     text[bytes] = '\n';
-    respond((connection *)from, status, "application/json", text, bytes + 1, true);
+    if (send_head(self, status, "application/json", (int64_t)bytes + 1,
+                  status == REFUSED_UNAUTHORIZED ? "WWW-Authenticate: Bearer\r\n" : more))
+        connection_queue(self, text, bytes + 1);
     free(text);
+}
+
+static void send_on(connection *self, const request *refused) {
+    json_t *reply = refusal_reply(refused);
+    answer_request(&self->patron, NULL, (int)refused->refusal, reply);
+    json_decref(reply);
 }
 
 static void refuse_request(connection *self, refusal kind, const char *message) {
@@ -89,6 +140,13 @@ static void serve_take(connection *self, const char *path, bool with_body) {
     char folder[PATH_MAX], more[200] = "Accept-Ranges: bytes\r\nContent-Disposition: attachment\r\n";
     const char *file, *objection = connection_objection(self);
     self->closing = true;
+    request far = {.house = desk_house(self->site->desk)};
+    const char *named = path + strlen(TICKET_PATH);
+    snprintf(far.room_name, sizeof far.room_name, "%.*s", (int)strcspn(named, "/"), named);
+    if (!house_room(far.house, far.room_name) && !request_lacks_room(&far, far.room_name) && far.site) {
+        send_on(self, &far);
+        return;
+    }
     if (objection || !ticket_redeem(desk_house(self->site->desk), path, folder, &file) ||
         !(self->download = download_open(folder, file))) {
         refuse_request(self, objection ? REFUSED_FORBIDDEN : REFUSED_NOT_FOUND,
@@ -104,6 +162,25 @@ static void serve_take(connection *self, const char *path, bool with_body) {
     send_head(self, partial ? HTTP_STATUS_PARTIAL_CONTENT : HTTP_STATUS_OK, type_of(file),
               self->download_end - self->download_at, more);
     if (!with_body) self->download_at = self->download_end;
+}
+
+static void serve_health(connection *self, bool with_body) {
+    char text[200];
+    const char *ailment = self->site->probes.ailment(self->site->probes.context);
+    int length = snprintf(text, sizeof text, "{\"status\": \"%s\"}\n", ailment ? ailment : "ok");
+    respond(self, ailment ? REFUSED_UNAVAILABLE : HTTP_STATUS_OK, "application/json", text, length, with_body);
+}
+
+static void serve_metrics(connection *self, bool with_body) {
+    char *text = NULL;
+    size_t length;
+    FILE *out = open_memstream(&text, &length);
+    if (out) self->site->probes.write_metrics(self->site->probes.context, out);
+    if (out && fclose(out) == 0)
+        respond(self, HTTP_STATUS_OK, "text/plain; version=0.0.4", text, length, with_body);
+    else
+        connection_drop(self);
+    free(text);
 }
 
 static void serve_page(connection *self, const char *path, bool with_body) {
@@ -211,20 +288,39 @@ static refusal examine(connection *self, const char *path, unsigned long long bo
     return 0;
 }
 
+/* Before a large body has come to the wrong daemon. */
+static bool sends_upload_on(connection *self) {
+    request asked = {.house = desk_house(self->site->desk), .arguments = self->query};
+    identify(asked.house, &self->patron.pass, &asked.who);
+    if (command_choose_room(self->command, &asked) || !asked.site) return false;
+    self->command = NULL;
+    send_on(self, &asked);
+    return true;
+}
+
 static void begin_request(connection *self, const char *path) {
     char value[32];
     bool peek = lws_hdr_total_length(self->wsi, WSI_TOKEN_HEAD_URI),
          get = lws_hdr_total_length(self->wsi, WSI_TOKEN_GET_URI);
     unsigned long long body_bytes =
         strtoull(connection_header(self, WSI_TOKEN_HTTP_CONTENT_LENGTH, value, sizeof value), NULL, 10);
+    if (fleet_of(self)) note_target(self, path);
+    if (fleet_of(self) && lws_hdr_total_length(self->wsi, WSI_TOKEN_OPTIONS_URI) && !body_bytes) {
+        respond(self, HTTP_STATUS_OK, "text/plain", "", 0, false);
+        return;
+    }
     if ((peek || get) && !body_bytes && strncmp(path, "/api/", 5) != 0) {
-        (strncmp(path, TICKET_PATH, strlen(TICKET_PATH)) == 0 ? serve_take : serve_page)(self, path, get);
+        if (!strcmp(path, "/health") || !strcmp(path, "/metrics"))
+            (path[1] == 'h' ? serve_health : serve_metrics)(self, get);
+        else
+            (strncmp(path, TICKET_PATH, strlen(TICKET_PATH)) == 0 ? serve_take : serve_page)(self, path, get);
         return;
     }
     self->closing = true;
     const char *message;
     problem why;
     refusal kind = examine(self, path, body_bytes, &message);
+    if (!kind && self->command->body >= BODY_TRACK && sends_upload_on(self)) return;
     if (!kind && self->command->body >= BODY_TRACK && (kind = begin_upload(self, &why))) message = why.text;
     if (kind) {
         self->command = NULL;

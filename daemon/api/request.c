@@ -12,11 +12,26 @@ bool identify(const house *home, const pass *shown, identity *who) {
     *who = (identity){.rank = AS_OPERATOR};
     if (sodium_memcmp(shown, house_operator(home), sizeof *shown) == 0) return true;
     who->where = house_find_entry(home, shown->id, &who->entry);
+    if (!who->where) who->far_room = house_find_far_entry(home, shown->id, &who->entry);
     who->rank = role_conducts(who->entry.role)     ? AS_CONDUCTOR
                 : who->entry.role == ROLE_LISTENER ? AS_LISTENER
                 : who->entry.singer                ? AS_SINGER
                                                    : AS_GUEST;
-    return who->where && sodium_memcmp(shown, &who->entry.pass, sizeof *shown) == 0;
+    return (who->where || who->far_room) && sodium_memcmp(shown, &who->entry.pass, sizeof *shown) == 0;
+}
+
+bool request_send_on(request *asked, const char *site) {
+    asked->site = site;
+    return site ? REFUSE(asked, REFUSED_ELSEWHERE, "the daemon at %s has that. Ask there.", site)
+                : REFUSE(asked, REFUSED_ELSEWHERE,
+                         "no server has taken the room up. Try again, or tell whoever runs them.");
+}
+
+bool request_lacks_room(request *asked, const char *name) {
+    const directory *map = house_fleet(asked->house);
+    return map && directory_find(map, ROOMS, name)
+               ? request_send_on(asked, daemon_site(directory_holder(map, name)))
+               : REFUSE(asked, REFUSED_NOT_FOUND, "there is no room \"%.60s\".", name);
 }
 
 bool request_await(request *asked, errand *work, void (*then)(request *asked)) {

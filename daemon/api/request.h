@@ -11,6 +11,7 @@ typedef enum rank { AS_GUEST = 1, AS_SINGER = 2, AS_CONDUCTOR = 4, AS_OPERATOR =
 
 /* The values are the HTTP statuses. */
 typedef enum refusal {
+    REFUSED_ELSEWHERE = 307,
     REFUSED_INVALID = 400,
     REFUSED_UNAUTHORIZED = 401,
     REFUSED_FORBIDDEN = 403,
@@ -24,7 +25,8 @@ typedef enum refusal {
 typedef struct identity {
     rank rank;
     entry entry;
-    rehearsal *where; /* for an operator, NULL until they name a room */
+    rehearsal *where;     /* for an operator, NULL until they name a room */
+    const char *far_room; /* in place of that, the name of a room that another daemon has */
 } identity;
 
 /* False if the pass opens nothing. */
@@ -53,11 +55,16 @@ typedef struct request {
     errand *errand; /* held until the request is answered */
     bool waits;
 
-    refusal refusal; /* REFUSED_INVALID unless the command says otherwise */
+    refusal refusal;  /* REFUSED_INVALID unless the command says otherwise */
+    const char *site; /* with REFUSED_ELSEWHERE: where to ask, or NULL to wait and ask here again */
     problem why;
 } request;
 
 #define REFUSE(asked, kind, ...) ((asked)->refusal = (kind), problem_set(&(asked)->why, __VA_ARGS__))
+
+/* Both return false. The second is for a room that is not here, and may be nowhere. */
+bool request_send_on(request *asked, const char *site);
+bool request_lacks_room(request *asked, const char *name);
 
 /* For slow work: takes over the errand, which may be NULL for want of memory, and calls `then`. Once the errand is
    done, the command is run again from the start, and finds it in the request. */

@@ -27,10 +27,10 @@ json_t *ticket_link(const request *asked, int take_id, const char *file) {
     memcpy(made.pass_id, holder->id, sizeof made.pass_id);
     seal(&made, asked->room_name, holder, made.seal);
     char site[LINK_BYTES], code[2 * sizeof made + 1], escaped[3 * FILE_NAME_BYTES + 1], *end = escaped;
-    invite_format(asked->links, "", site);
+    invite_format_site(asked->links, site);
     for (*end = 0; *file; file++)
         end += snprintf(end, 4, isalnum((unsigned char)*file) || *file == '.' ? "%c" : "%%%02X", (unsigned char)*file);
-    return json_sprintf("%.*s" TICKET_PATH "%s/%s/%s", (int)strcspn(site, "#") - 1, site, asked->room_name,
+    return json_sprintf("%s" TICKET_PATH "%s/%s/%s", site, asked->room_name,
                         sodium_bin2hex(code, sizeof code, (const uint8_t *)&made, sizeof made), escaped);
 }
 

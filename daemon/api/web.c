@@ -41,6 +41,7 @@ static void end_connection(web *self, connection *gone) {
     while (gone->first) connection_dequeue(gone);
     connection_discard_input(gone);
     json_decref(gone->query);
+    free(gone->target);
     errand_release((errand *)gone->upload);
     download_close(gone->download);
     free(gone);
@@ -130,12 +131,13 @@ static bool open_host(web *self, uv_loop_t *loop, const char *certificate, const
            problem_set(why, "cannot serve HTTPS. Give --cert a PEM certificate and --key the key that belongs to it.");
 }
 
-bool web_start(web **made, uv_loop_t *loop, int listener, desk *commands, const invite *links, const char *certificate,
-               const char *private_key, problem *why) {
+bool web_start(web **made, uv_loop_t *loop, int listener, desk *commands, const invite *links, web_probes probes,
+               const char *certificate, const char *private_key, problem *why) {
     web *self = *made = calloc(1, sizeof *self);
     if (!self) return problem_out_of_memory(why);
     self->site.desk = commands;
     self->site.links = links;
+    self->site.probes = probes;
     self->site.secure = certificate != NULL;
     self->listener = listener;
     if (!open_host(self, loop, certificate, private_key, why)) return false;

@@ -15,6 +15,7 @@
 enum { CATCH_UP_TICKS = 8 };
 /* What is read in one tick, so that a flood cannot stop the mixing. */
 enum { SPARE_DATAGRAMS = 512, DATAGRAMS_A_SINGER = 4 };
+#define STUCK_NS (3 * SECOND_NS)
 
 struct audio_thread {
     stage *stage;
@@ -26,8 +27,11 @@ struct audio_thread {
     pthread_t thread;
     int bell;
     _Atomic bool stopping;
-    _Atomic uint64_t ticks, skipped, reduced, singer_ticks, step_ns[STEPS];
+    _Atomic uint64_t ticks, skipped, reduced, singer_ticks, step_ns[STEPS], busy_ns, buckets[TICK_BUCKETS];
+    _Atomic int64_t began_ns; /* of the last tick; 0 while it sleeps */
 };
+
+const char *const tick_step_names[STEPS + 1] = {"receive", "decode", "mix", "send", NULL};
 
 static void sleep_until_needed(audio_thread *self) {
     struct pollfd wakers[] = {{udp_descriptor(self->socket), POLLIN, 0}, {self->bell, POLLIN, 0}};
@@ -74,6 +78,8 @@ static void run_tick(audio_thread *self, int64_t tick, int64_t began_ns) {
     int singers = stage_channel_count(self->stage);
     self->ticks += singers > 0;
     self->singer_ticks += singers;
+    self->busy_ns += singers > 0 ? now_ns - began_ns : 0;
+    self->buckets[least((now_ns - began_ns) / TICK_BUCKET_NS, TICK_BUCKETS - 1)] += singers > 0;
     stage_headroom(self->stage)->late_ticks += singers > 0 && now_ns > (tick + 1) * TICK_NS;
     self->reduced += stage_headroom(self->stage)->detail != DETAIL_FULL;
     if (weigh_load(self, now_ns - began_ns) || has_news) self->hooks.has_news(self->hooks.context);
@@ -85,6 +91,7 @@ static void *run(void *context) {
     realtime_set_priority(true);
     for (int64_t tick = 0; !self->stopping; tick++) {
         if (stage_channel_count(self->stage) == 0) {
+            self->began_ns = 0;
             sleep_until_needed(self);
             tick = realtime_now_ns() / TICK_NS + 1;
         }
@@ -94,6 +101,7 @@ static void *run(void *context) {
             tick += behind;
             self->skipped += behind;
         }
+        self->began_ns = began_ns;
         run_tick(self, tick, began_ns);
     }
     return NULL;
@@ -139,8 +147,15 @@ void audio_thread_rouse(audio_thread *self) {
 }
 
 tick_counts audio_thread_counts(const audio_thread *self) {
-    tick_counts counts = {
-        self->ticks, stage_headroom(self->stage)->late_ticks, self->skipped, self->reduced, self->singer_ticks, {0}};
+    tick_counts counts = {self->ticks,        stage_headroom(self->stage)->late_ticks,
+                          self->skipped,      self->reduced,
+                          self->singer_ticks, .busy_ns = self->busy_ns};
+    for (int bucket = 0; bucket < TICK_BUCKETS; bucket++) counts.buckets[bucket] = self->buckets[bucket];
     for (tick_step step = 0; step < STEPS; step++) counts.step_ns[step] = self->step_ns[step];
     return counts;
+}
+
+bool audio_thread_is_stuck(const audio_thread *self) {
+    int64_t began_ns = self->began_ns;
+    return began_ns && realtime_now_ns() - began_ns > STUCK_NS;
 }

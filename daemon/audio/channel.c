@@ -17,6 +17,7 @@ enum {
     LEAVING_TICKS = FADE_TICKS + 40,
     GOODBYES = 3,
     REPORT_TICKS = 20,
+    REPORTS_A_FLEET = 10,
     LONGEST_LATENCY_SAMPLES = 10 * SAMPLE_RATE,
 };
 #define CHALLENGE_INTERVAL_NS (20 * MILLISECOND_NS)
@@ -48,6 +49,7 @@ struct channel {
     int64_t turned_ns;
     double latency_samples;
     int leaving_ticks;
+    unsigned reports;
     int64_t reported_tick;
     uint32_t heard_ticks, unheard_ticks;
     _Atomic float peak, latency_ms, concealed_up, concealed_down;
@@ -262,6 +264,7 @@ static void report(channel *self, packet *contents, const standing *news) {
     contents->has_wish = contents->has_standing = true;
     contents->wish = jitter_wish(self->jitter);
     contents->standing = *news;
+    if (self->reports++ % REPORTS_A_FLEET) contents->standing.others.count = 0;
     contents->standing.slack_samples =
         (int16_t)within((int64_t)((double)jitter_slack_ns(self->jitter) / SAMPLE_NS), INT16_MIN, INT16_MAX);
     contents->standing.latency_samples = (uint32_t)lround(self->latency_samples);

@@ -7,6 +7,8 @@
 #include <fcntl.h>
 #include <sodium.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #define UNFINISHED "unfinished-"
@@ -49,9 +51,16 @@ void spool_discard(spool *self) {
     if (!self->kept) unlink(self->path);
 }
 
-void spools_sweep(const char *folder) {
+bool spool_is_unfinished(const char *file_name) {
+    return strncmp(file_name, UNFINISHED, strlen(UNFINISHED)) == 0;
+}
+
+void spools_sweep(const char *folder, int age_s) {
     DIR *entries = opendir(folder);
+    struct stat facts;
     for (const struct dirent *next; entries && (next = readdir(entries));)
-        if (strncmp(next->d_name, UNFINISHED, strlen(UNFINISHED)) == 0) unlinkat(dirfd(entries), next->d_name, 0);
+        if (spool_is_unfinished(next->d_name) && fstatat(dirfd(entries), next->d_name, &facts, 0) == 0 &&
+            (!age_s || time(NULL) - facts.st_mtime >= age_s))
+            unlinkat(dirfd(entries), next->d_name, 0);
     if (entries) closedir(entries);
 }

@@ -31,5 +31,6 @@ void spool_discard(spool *self);
 /* For what errno says. Always returns false. */
 bool spool_refuse_write(problem *why);
 
-/* Deletes what a daemon that was killed left half done. */
-void spools_sweep(const char *folder);
+bool spool_is_unfinished(const char *file_name);
+/* Deletes what a daemon that was killed left half done, if it is that old. */
+void spools_sweep(const char *folder, int age_s);

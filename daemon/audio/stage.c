@@ -8,6 +8,8 @@
 
 enum { CALLERS = 1024 };
 
+const char *const drop_names[DROPS + 1] = {"junk", "forged", "replayed", "overflow", NULL};
+
 typedef struct session_line {
     uint32_t id;
     channel *channel;
@@ -35,7 +37,7 @@ typedef struct retired {
 
 struct stage {
     ring *callers;
-    _Atomic uint64_t dropped[DROPS];
+    _Atomic uint64_t dropped[DROPS], refused[REASONS];
     lineup *_Atomic published;
     _Atomic uint64_t finished_serial;
 
@@ -154,6 +156,14 @@ void stage_expect(stage *self, uint32_t session_id) {
 
 void stage_count_drop(stage *self, drop why) {
     atomic_fetch_add_explicit(&self->dropped[why], 1, memory_order_relaxed);
+}
+
+void stage_count_refusal(stage *self, reason why) {
+    self->refused[why]++;
+}
+
+uint64_t stage_refused(const stage *self, reason why) {
+    return self->refused[why];
 }
 
 uint64_t stage_dropped(const stage *self, drop why) {

@@ -21,6 +21,9 @@ typedef struct caller {
 /* Why a datagram was dropped. */
 typedef enum drop { DROP_JUNK, DROP_FORGED, DROP_REPLAYED, DROP_OVERFLOW, DROPS } drop;
 
+/* Ends with NULL. */
+extern const char *const drop_names[DROPS + 1];
+
 stage *stage_create(void);
 /* Once the audio thread has stopped. */
 void stage_destroy(stage *self);
@@ -39,6 +42,8 @@ void stage_expect(stage *self, uint32_t session_id);
 
 /* Any thread. */
 void stage_count_drop(stage *self, drop why);
+void stage_count_refusal(stage *self, reason why);
+uint64_t stage_refused(const stage *self, reason why);
 uint64_t stage_dropped(const stage *self, drop why);
 
 /* Audio thread. */

@@ -119,10 +119,6 @@ int udp_descriptor(const udp *self) {
     return self->descriptor;
 }
 
-bool udp_listens_everywhere(const udp *self) {
-    return self->everywhere;
-}
-
 static struct msghdr header_of(envelope *letter, size_t bytes) {
     letter->vector = (struct iovec){letter->datagram, bytes};
     return (struct msghdr){.msg_name = &letter->peer,

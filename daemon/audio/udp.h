@@ -15,7 +15,6 @@ void udp_close(udp *self);
 const struct sockaddr *udp_address(const udp *self, socklen_t *length);
 int udp_port(const udp *self);
 int udp_descriptor(const udp *self);
-bool udp_listens_everywhere(const udp *self);
 
 /* Any thread: sends at once. */
 outlet udp_direct_outlet(udp *self);

@@ -43,6 +43,8 @@ void door_destroy(door *self) {
 /* Someone with an old link deserves to be told so, but anyone can make the daemon say it, so it is rationed. */
 static void turn_away(door *self, const caller *call, reason why, int64_t now_ns) {
     stage_count_drop(self->stage, DROP_FORGED);
+    stage_count_refusal(self->stage, why);
+    if (!self->keeper.is_sure(self->keeper.context)) return;
     if (now_ns / SECOND_NS != self->refusal_second) self->refusals = 0;
     self->refusal_second = now_ns / SECOND_NS;
     if (self->refusals == REFUSALS_A_SECOND) return;
@@ -79,6 +81,7 @@ static uint32_t next_session_id(door *self) {
 static void answer_hello(door *self, const caller *call, int64_t now_ns) {
     guest asking = {.route = call->from};
     knock state;
+    address_list holder = {0};
     reason why = check_invite(self, call, &asking.entry);
     if (why != REASON_NONE) {
         turn_away(self, call, why, now_ns);
@@ -87,6 +90,10 @@ static void answer_hello(door *self, const caller *call, int64_t now_ns) {
     } else if (!handshake_read_hello(&state, call->datagram, call->bytes, &self->server, &asking.entry.pass,
                                      &asking.greeting, &why)) {
         stage_count_drop(self->stage, DROP_FORGED);
+    } else if (self->keeper.refer(self->keeper.context, asking.entry.pass.id, &holder)) {
+        uint8_t datagram[DATAGRAM_BYTES];
+        size_t bytes = handshake_write_referral(&state, &holder, datagram);
+        if (bytes) self->out.send(self->out.context, &call->from, datagram, bytes);
     } else {
         entry_fit_greeting(&asking.entry, &asking.greeting);
         if (why == REASON_NONE) why = self->keeper.object(self->keeper.context, &asking, now_ns);

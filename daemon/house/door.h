@@ -20,6 +20,10 @@ typedef struct guest {
 /* What the door asks of whoever keeps the rooms. */
 typedef struct doorkeeper {
     bool (*find_entry)(void *context, const uint8_t id[INVITE_ID_BYTES], entry *found);
+    /* Whether that invite's room is not here. If another daemon has it, its addresses are added. */
+    bool (*refer)(void *context, const uint8_t id[INVITE_ID_BYTES], address_list *holder);
+    /* False while an invite that is not found may only be too new. */
+    bool (*is_sure)(void *context);
     reason (*object)(void *context, const guest *asking, int64_t now_ns);
     reason (*admit)(void *context, const guest *proven, int64_t now_ns);
     void *context;

@@ -19,7 +19,7 @@ struct house {
     pass operator_pass;
     stage *stage;
     door *door;
-    bool closing;
+    bool closing, draining;
     int64_t clear_visitors_ns, refused_ns;
     int count;
     rehearsal *rooms[ROOMS_MOST];
@@ -75,7 +75,6 @@ static void remove_measured_files(const house *self, const rehearsal *where, jso
 }
 
 static void apply(house *self, rehearsal *where, json_t *change) {
-    remove_measured_files(self, where, change);
     room_apply(where->room, change);
     rehearsal_enforce(where);
     guide_follow_room(where, self->now_ns);
@@ -117,8 +116,12 @@ void house_refresh(house *self, int64_t now_ns) {
 void house_apply(house *self, const char *room_name, json_t *change, int64_t now_ns) {
     self->now_ns = now_ns;
     rehearsal *where = house_room(self, room_name);
-    if (!where) where = add_room(self, room_name, &(problem){0});
-    if (where) apply(self, where, change);
+    /* In a fleet, a new room comes to whichever daemon claims it. */
+    if (!where && !self->hooks.fleet) where = add_room(self, room_name, &(problem){0});
+    if (where) {
+        remove_measured_files(self, where, change);
+        apply(self, where, change);
+    }
     house_refresh(self, now_ns);
 }
 
@@ -128,8 +131,27 @@ rehearsal *house_find_entry(const house *self, const uint8_t id[INVITE_ID_BYTES]
     return NULL;
 }
 
+const directory *house_fleet(const house *self) {
+    return self->hooks.fleet;
+}
+
+const char *house_find_far_entry(const house *self, const uint8_t id[INVITE_ID_BYTES], entry *found) {
+    const char *name = self->hooks.fleet ? directory_entry(self->hooks.fleet, id, found) : NULL;
+    return name && !house_room(self, name) ? name : NULL;
+}
+
 static bool find_entry(void *context, const uint8_t id[INVITE_ID_BYTES], entry *found) {
-    return house_find_entry(context, id, found) != NULL;
+    return house_find_entry(context, id, found) || house_find_far_entry(context, id, found);
+}
+
+static bool refer(void *context, const uint8_t id[INVITE_ID_BYTES], address_list *holder) {
+    const char *name = house_find_far_entry(context, id, &(entry){0});
+    if (name) daemon_addresses(directory_holder(house_fleet(context), name), holder);
+    return name != NULL;
+}
+
+static bool is_sure(void *context) {
+    return !house_fleet(context) || house_fleet(context)->in_touch;
 }
 
 static int count_singers(const house *self) {
@@ -166,9 +188,14 @@ reason house_objection(house *self, const guest *asking, int64_t now_ns) {
     guest now = *asking;
     const rehearsal *where = house_find_entry(self, asking->entry.pass.id, &now.entry);
     if (self->closing) return REASON_SHUTTING_DOWN;
-    if (!where) return REASON_UNKNOWN_INVITE;
+    /* The room has gone to another daemon since the hello. */
+    if (!where)
+        return house_find_far_entry(self, asking->entry.pass.id, &now.entry) ? REASON_SHUTTING_DOWN
+                                                                             : REASON_UNKNOWN_INVITE;
     reason why = rehearsal_objection(where, &now, now_ns);
-    return why != REASON_NONE || has_time_for(self, where, &now, now_ns) ? why : REASON_OVERLOADED;
+    if (why == REASON_NONE && !has_time_for(self, where, &now, now_ns)) why = REASON_OVERLOADED;
+    stage_count_refusal(self->stage, why);
+    return why;
 }
 
 static bool enrol(const room *into, const guest *proven, member *who, json_t *change) {
@@ -279,37 +306,84 @@ int64_t house_attend(house *self, int64_t now_ns) {
     return answered == CALLERS_A_TURN ? now_ns : least(again_ns, self->clear_visitors_ns);
 }
 
-static bool found_house(house *self, problem *why) {
-    rehearsal *first = add_room(self, MAIN_ROOM, why);
-    if (!first) return false;
-    key secret = key_random();
-    self->identity = key_pair_from(&secret);
-    self->operator_pass = pass_random();
-    json_t *own = json_pack("{so so}", "key", hex_write(&secret, sizeof secret), "operator",
-                            hex_write(&self->operator_pass, sizeof(pass)));
-    self->hooks.save(self->hooks.context, "", own);
-    json_decref(own);
-    record(self, first, room_furnish());
-    return true;
+json_t *house_founding(void) {
+    noise_prepare();
+    const key secret = key_random();
+    const pass operator_pass = pass_random();
+    return json_pack("{s{so so} so}", "", "key", hex_write(&secret, sizeof secret), "operator",
+                     hex_write(&operator_pass, sizeof(pass)), MAIN_ROOM, room_furnish());
 }
 
-static bool restore_house(house *self, json_t *stored, problem *why) {
+bool house_read_keys(json_t *stored, key_pair *identity, pass *operator_pass, problem *why) {
     const json_t *own = json_object_get(stored, "");
     key secret;
     if (!hex_read(json_object_get(own, "key"), &secret, sizeof secret) ||
-        !hex_read(json_object_get(own, "operator"), &self->operator_pass, sizeof(pass)))
+        !hex_read(json_object_get(own, "operator"), operator_pass, sizeof(pass)))
         return problem_set(why, "the daemon's keys are missing.");
-    self->identity = key_pair_from(&secret);
+    *identity = key_pair_from(&secret);
+    return true;
+}
+
+static bool check_room(const char *name, json_t *records, problem *why) {
+    return (room_check_records(records, why) && room_check_entries(records, why)) ||
+           problem_locate(why, "room %s", name);
+}
+
+bool house_check_stored(json_t *stored, problem *why) {
+    const char *name;
+    json_t *records;
+    json_object_foreach (stored, name, records)
+        if (*name && !check_room(name, records, why)) return false;
+    return house_read_keys(stored, &(key_pair){0}, &(pass){0}, why);
+}
+
+bool house_take_room(house *self, const char *name, json_t *records, int64_t now_ns, problem *why) {
+    rehearsal *where = check_room(name, records, why) ? add_room(self, name, why) : NULL;
+    if (!where) return false;
+    self->clear_visitors_ns = now_ns + VISITORS_WAIT_NS;
+    room_apply(where->room, records);
+    guide_follow_room(where, now_ns);
+    if (self->hooks.fleet) note(self, where, NULL, "is held here");
+    return true;
+}
+
+void house_drop_room(house *self, const char *name, int64_t now_ns) {
+    rehearsal *where = house_room(self, name);
+    if (!where) return;
+    note(self, where, NULL, "is no longer held here");
+    for (int singer = 0; singer < where->count; singer++)
+        channel_dismiss(where->presences[singer]->channel, REASON_SHUTTING_DOWN);
+    json_t *change = room_clearing(where->room);
+    apply(self, where, change);
+    json_decref(change);
+    house_refresh(self, now_ns);
+}
+
+void house_follow_fleet(house *self, int64_t now_ns) {
+    const address_list others = directory_others(self->hooks.fleet);
+    if (others.count == self->grounds.others.count &&
+        !memcmp(others.at, self->grounds.others.at, others.count * sizeof *others.at))
+        return;
+    self->grounds.others = others;
+    for (int index = 0; index < self->count; index++) self->rooms[index]->recast_due |= self->rooms[index]->count > 0;
+    house_refresh(self, now_ns);
+}
+
+void house_set_draining(house *self, bool draining) {
+    self->draining = draining;
+}
+
+bool house_is_draining(const house *self) {
+    return self->draining;
+}
+
+static bool restore_house(house *self, json_t *stored, bool is_new, problem *why) {
+    if (!house_read_keys(stored, &self->identity, &self->operator_pass, why)) return false;
     const char *name;
     json_t *records;
     json_object_foreach (stored, name, records) {
-        if (!*name) continue;
-        if (!room_check_records(records, why) || !room_check_entries(records, why))
-            return problem_locate(why, "room %s", name);
-        rehearsal *where = add_room(self, name, why);
-        if (!where) return false;
-        room_apply(where->room, records);
-        guide_follow_room(where, self->now_ns);
+        if (*name && !house_take_room(self, name, records, self->now_ns, why)) return false;
+        if (is_new) self->hooks.save(self->hooks.context, name, records);
     }
     return true;
 }
@@ -328,10 +402,11 @@ house *house_open(json_t *stored, house_hooks hooks, int64_t now_ns, problem *wh
     snprintf(self->grounds.measured_folder, PATH_MAX, "%s/measured", hooks.data_folder);
     self->clear_visitors_ns = now_ns + VISITORS_WAIT_NS;
     self->stage = stage_create();
-    if (self->stage && self->grounds.sentry &&
-        (json_object_size(stored) ? restore_house(self, stored, why) : found_house(self, why)))
-        self->door =
-            door_create(&self->identity, self->stage, (doorkeeper){find_entry, object, admit, self}, hooks.out);
+    json_t *first = json_object_size(stored) ? NULL : house_founding();
+    if (self->stage && self->grounds.sentry && restore_house(self, first ? first : stored, first != NULL, why))
+        self->door = door_create(&self->identity, self->stage,
+                                 (doorkeeper){find_entry, refer, is_sure, object, admit, self}, hooks.out);
+    json_decref(first);
     if (self->door) return self;
     house_close(self);
     return NULL;

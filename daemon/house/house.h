@@ -2,10 +2,10 @@
    Control thread. */
 #pragma once
 
+#include "daemon/house/directory.h"
 #include "daemon/house/rehearsal.h"
 
-#define MAIN_ROOM "main"
-enum { ROOMS_MOST = 1000 };
+#define PID_FILE "risersd.pid"
 
 typedef struct house house;
 
@@ -23,7 +23,13 @@ typedef struct house_hooks {
        something else has. */
     void (*changed)(void *context, rehearsal *where, json_t *change);
     void *context;
+    const directory *fleet; /* NULL for a daemon that is by itself */
 } house_hooks;
+
+/* What a first daemon stores: its keys, and the main room. */
+json_t *house_founding(void);
+bool house_read_keys(json_t *stored, key_pair *identity, pass *operator_pass, problem *why);
+bool house_check_stored(json_t *stored, problem *why);
 
 /* `stored` holds each room's records under its name. What a new house needs is made, and saved through the hook. */
 house *house_open(json_t *stored, house_hooks hooks, int64_t now_ns, problem *why);
@@ -38,6 +44,18 @@ rehearsal *house_room(const house *self, const char *name);
 /* NULL past the last. */
 rehearsal *house_room_at(const house *self, int index);
 rehearsal *house_find_entry(const house *self, const uint8_t id[INVITE_ID_BYTES], entry *found);
+
+const directory *house_fleet(const house *self);
+/* For an invite of a fleet's room that is not here: gives that room's name. */
+const char *house_find_far_entry(const house *self, const uint8_t id[INVITE_ID_BYTES], entry *found);
+/* A room comes from a store, or goes to another daemon: its singers are told to join again, and nothing is stored. */
+bool house_take_room(house *self, const char *name, json_t *records, int64_t now_ns, problem *why);
+void house_drop_room(house *self, const char *name, int64_t now_ns);
+/* After the fleet's map may have changed. */
+void house_follow_fleet(house *self, int64_t now_ns);
+/* Whether its rooms are to go to other daemons. */
+void house_set_draining(house *self, bool draining);
+bool house_is_draining(const house *self);
 
 /* For those who do not come by the door. Both give REASON_NONE when all is well. */
 reason house_objection(house *self, const guest *asking, int64_t now_ns);

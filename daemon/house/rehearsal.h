@@ -15,6 +15,7 @@ typedef struct grounds {
     char tracks_folder[PATH_MAX], recordings_folder[PATH_MAX], measured_folder[PATH_MAX];
     errand_runner runner;
     sentry *sentry;
+    address_list others; /* of a fleet */
 } grounds;
 
 /* After this long with nobody in, the guide and a take stop by themselves. */

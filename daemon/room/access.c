@@ -26,14 +26,14 @@ static record_key entry_key(const uint8_t id[INVITE_ID_BYTES]) {
     return made;
 }
 
-static bool read_entry(const char *record, const json_t *value, entry *found, problem *why) {
+bool entry_read(const char *id, const json_t *value, entry *found, problem *why) {
     int chosen = ROLE_SINGER;
     if (!value_choice(value_of(value, "role"), "role", role_names, &chosen, why)) return false;
     *found = (entry){.role = (role)chosen,
                      .singer = (int)json_integer_value(value_of(value, "singer")),
                      .device = json_is_true(value_of(value, "device")),
                      .closed = json_is_true(value_of(value, "closed"))};
-    return (read_hex_text(record_is(INVITE_RECORD, record), found->pass.id, INVITE_ID_BYTES) &&
+    return (read_hex_text(id, found->pass.id, INVITE_ID_BYTES) &&
             hex_read(value_of(value, "secret"), found->pass.secret, INVITE_SECRET_BYTES)) ||
            problem_set(why, "its id or secret is not hexadecimal.");
 }
@@ -63,7 +63,7 @@ bool room_check_entries(json_t *records, problem *why) {
     const char *record;
     json_t *value;
     json_object_foreach (records, record, value)
-        if (record_is(INVITE_RECORD, record) && !read_entry(record, value, &(entry){0}, why))
+        if (record_is(INVITE_RECORD, record) && !entry_read(record_is(INVITE_RECORD, record), value, &(entry){0}, why))
             return problem_locate(why, "%s", record);
     return true;
 }
@@ -71,7 +71,7 @@ bool room_check_entries(json_t *records, problem *why) {
 bool room_entry(const room *self, const uint8_t id[INVITE_ID_BYTES], entry *found) {
     record_key record = entry_key(id);
     const json_t *value = room_record(self, record.text);
-    return value && read_entry(record.text, value, found, &(problem){0});
+    return value && entry_read(record_is(INVITE_RECORD, record.text), value, found, &(problem){0});
 }
 
 static bool find_entry(const room *self, const entry *like, entry *found) {
@@ -80,7 +80,8 @@ static bool find_entry(const room *self, const entry *like, entry *found) {
     json_object_foreach (room_records(self), record, value) {
         entry next;
         if (!record_is(INVITE_RECORD, record) || json_integer_value(json_object_get(value, "singer")) != like->singer ||
-            !read_entry(record, value, &next, &(problem){0}) || next.role != like->role || next.device != like->device)
+            !entry_read(record_is(INVITE_RECORD, record), value, &next, &(problem){0}) || next.role != like->role ||
+            next.device != like->device)
             continue;
         *found = next;
         return true;

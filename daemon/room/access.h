@@ -25,6 +25,8 @@ typedef struct entry {
 
 /* The change that makes an empty room a new one. */
 json_t *room_furnish(void);
+/* `id` is in hexadecimal, as in the record's key. */
+bool entry_read(const char *id, const json_t *value, entry *found, problem *why);
 bool room_check_entries(json_t *records, problem *why);
 
 bool room_entry(const room *self, const uint8_t id[INVITE_ID_BYTES], entry *found);

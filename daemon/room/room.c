@@ -86,6 +86,21 @@ void room_apply(room *self, json_t *change) {
     }
 }
 
+json_t *room_clearing(const room *self) {
+    json_t *change = json_object(), *value;
+    const char *record;
+    json_object_foreach (self->records, record, value) json_object_set_new(change, record, json_null());
+    return change;
+}
+
+json_t *room_reverting(const room *self, json_t *change) {
+    json_t *back = json_object(), *value;
+    const char *record;
+    json_object_foreach (change, record, value)
+        json_object_set(back, record, room_record(self, record) ? room_record(self, record) : json_null());
+    return back;
+}
+
 const char *room_name(const room *self) {
     return self->name;
 }

@@ -8,7 +8,8 @@
 #include "daemon/room/acoustics.h"
 #include "daemon/room/member.h"
 
-enum { ROSTER_MOST = 5000, ROOM_NAME_BYTES = 41 };
+enum { ROSTER_MOST = 5000, ROOM_NAME_BYTES = 41, ROOMS_MOST = 1000 };
+#define MAIN_ROOM "main"
 
 #define MEMBER_RECORD "singer/"
 #define OWN_MIX_RECORD "mix/"
@@ -24,6 +25,11 @@ void room_destroy(room *self);
 /* Whether the members and acoustics among records that come from a store can be applied. */
 bool room_check_records(json_t *records, problem *why);
 void room_apply(room *self, json_t *change);
+
+/* The change that takes every record away. */
+json_t *room_clearing(const room *self);
+/* The change that would put back what this one alters. */
+json_t *room_reverting(const room *self, json_t *change);
 
 const char *room_name(const room *self);
 json_t *room_records(const room *self);

@@ -1,4 +1,4 @@
-#include "daemon/store/store.h"
+#include "daemon/store/sqlite_store.h"
 
 /* A released step is never edited. */
 static const char *const steps[] = {

@@ -1,29 +1,31 @@
-/* Keeps every room's records in one SQLite file. One thread at a time; every call may wait for the disk. */
+/* Keeps rooms' records, in SQLite or in etcd. One thread at a time; every call may wait for a disk or a network.
+
+   What is loaded or written is an object that holds, under each room's name, its records or a change to them. The room
+   "" holds the daemon's own. */
 #pragma once
 
 #include "dsp/problem.h"
 
 #include <jansson.h>
 
-typedef struct store store;
+/* The first member of each kind. */
+typedef struct store {
+    json_t *(*load)(struct store *self, problem *why);
+    bool (*write)(struct store *self, json_t *changes, problem *why);
+    void (*close)(struct store *self);
+    bool unsure; /* the last write failed in such a way that it may yet turn out to have been made */
+} store;
 
-/* steps[n] is the SQL that takes a database from version n to n + 1. */
-typedef struct schema {
-    int version;
-    const char *const *steps;
-} schema;
+static inline json_t *store_load(store *self, problem *why) {
+    return self->load(self, why);
+}
 
-extern const schema current_schema;
+/* A room's change is made whole or not at all, and lasts once this has returned. */
+static inline bool store_write(store *self, json_t *changes, problem *why) {
+    return self->write(self, changes, why);
+}
 
-/* Makes the folder and the database if need be, migrates an older one, and keeps other daemons out. A newer or
-   damaged database is refused and left as it is. */
-store *store_open(const char *folder, const schema *wanted, problem *why);
-void store_close(store *self);
-
-/* Both take or give an object that holds, under each room's name, its records or a change to them. */
-json_t *store_load(store *self, problem *why);
-/* All or nothing, and on disk when it returns. */
-bool store_write(store *self, json_t *changes, problem *why);
-
-/* Adds to a complaint about what was loaded which file is damaged and what to do. Always returns false. */
-bool store_blame(const store *self, problem *why);
+/* Takes NULL. */
+static inline void store_close(store *self) {
+    if (self) self->close(self);
+}

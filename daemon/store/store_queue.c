@@ -19,6 +19,13 @@ void store_queue_add(store_queue *queue, const char *room_name, json_t *change) 
     merge(&queue->gathering, room_name, change);
 }
 
+void store_queue_forget(store_queue *queue, const char *room_name) {
+    json_object_del(queue->gathering, room_name);
+    if (json_object_size(queue->gathering)) return;
+    json_decref(queue->gathering);
+    queue->gathering = NULL;
+}
+
 static void write_changes(uv_work_t *work) {
     store_queue *queue = work->data;
     queue->written = store_write(queue->store, queue->writing, &queue->why);
@@ -34,12 +41,14 @@ static void after_writing(uv_work_t *work, int status) {
     if (written) {
         json_decref(queue->to_retry);
     } else {
+        queue->failures++;
         queue->failed(why.text);
         merge_all(&queue->to_retry, queue->gathering);
         queue->gathering = queue->to_retry;
     }
     if (queue->holds_proposal) queue->done(queue->context, written ? NULL : &why);
     if (written || queue->proposed) store_queue_start(queue);
+    if (!queue->writing) queue->idle(queue->owner);
 }
 
 void store_queue_start(store_queue *queue) {

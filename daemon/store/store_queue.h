@@ -14,6 +14,9 @@ typedef struct store_queue {
     store *store;
     void (*failed)(const char *text);
 
+    void (*idle)(void *context); /* with `owner`, when a write has ended and no other follows */
+    void *owner;
+    uint64_t failures;
     json_t *gathering, *proposed;
     store_done *done;
     void *context;
@@ -27,6 +30,9 @@ typedef struct store_queue {
 
 /* For what has happened already. If it cannot be written it is tried again with the next. */
 void store_queue_add(store_queue *queue, const char *room_name, json_t *change);
+
+/* Drops what has gathered for a room. Only while nothing is being written. */
+void store_queue_forget(store_queue *queue, const char *room_name);
 
 /* Starts writing what has gathered, unless a write is under way. */
 void store_queue_start(store_queue *queue);

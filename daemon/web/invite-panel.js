@@ -67,9 +67,9 @@ export function roomsPanel(session) {
     if (wanted !== undefined) await session.watch(wanted);
     const listed = await session.send("rooms");
     rooms.set(
-      listed?.rooms.map((/** @type {{name: string, roster: number}} */ room) => [
+      listed?.rooms.map((/** @type {{name: string, roster: number | null}} */ room) => [
         room.name,
-        `${room.name} (${room.roster})`,
+        room.roster === null ? room.name : `${room.name} (${room.roster})`,
       ]) ?? [],
       session.state?.room.name,
     );

@@ -2,13 +2,16 @@
 import { sentence, showAlone, toast } from "./controls.js";
 import { html } from "./dom.js";
 import { applyEvent, stateFrom } from "./model.js";
-import { openSocket } from "./wire.js";
+import { openSocket, route } from "./wire.js";
 
 const RETRY_MS = 1000;
+const REFERRED_MS = 50;
 /** Health comes every second, so a longer silence means that the connection has died unnoticed. */
 const SILENCE_MS = 8000;
+const NOT_CONNECTED = { error: { message: "not connected, so nothing was changed." } };
 
 /** @typedef {Record<string, unknown>} Arguments */
+/** @typedef {{command: string, given: Arguments, resolve: (reply: any) => void}} Call */
 
 export class Session {
   /** The part of the link after the #. */
@@ -27,8 +30,10 @@ export class Session {
 
   /** @type {WebSocket | undefined} */
   #socket;
-  /** @type {Map<number, (reply: any) => void>} */
+  /** @type {Map<number, Call>} */
   #waiting = new Map();
+  /** To be made again at the daemon that they were sent on to. @type {Call[]} */
+  #referred = [];
   /** @type {Map<string, (() => void) | undefined>} */
   #streams = new Map();
   #lastId = 0;
@@ -92,7 +97,7 @@ export class Session {
   async upload(command, body, given = {}) {
     const query = new URLSearchParams({ ...given, ...(this.roomName && { room: this.roomName }) });
     try {
-      const response = await fetch(`api/v1/${command}?${query}`, {
+      const response = await fetch(`${route.site}/api/v1/${command}?${query}`, {
         method: "POST",
         body,
         headers: { Authorization: `Bearer ${this.key}` },
@@ -117,6 +122,7 @@ export class Session {
     this.roomName = roomName;
     const reply = await this.#call("state", {});
     if (reply.result) this.state = stateFrom(reply.result);
+    if (reply.error?.code === "unavailable") this.#tryNext();
     if (reply.error?.code === "not_found" && roomName) await this.watch("");
     this.onChange();
   }
@@ -129,9 +135,9 @@ export class Session {
   #call(command, given) {
     const socket = this.#socket;
     if (socket?.readyState !== WebSocket.OPEN)
-      return Promise.resolve({ error: { message: "not connected, so nothing was changed." } });
+      return Promise.resolve(NOT_CONNECTED);
     socket.send(JSON.stringify({ room: this.roomName || undefined, ...given, command, id: ++this.#lastId }));
-    return new Promise((resolve) => this.#waiting.set(this.#lastId, resolve));
+    return new Promise((resolve) => this.#waiting.set(this.#lastId, { command, given, resolve }));
   }
 
   #connect() {
@@ -139,16 +145,19 @@ export class Session {
     this.#socket = socket;
     socket.onopen = () => this.#greet();
     socket.onmessage = ({ data }) => this.#receive(JSON.parse(data));
-    socket.onclose = () => this.#lose();
+    socket.onclose = () => this.#tryNext();
   }
 
   async #greet() {
     const { result, error } = await this.#call("hello", { key: this.key });
     if (error?.code === "unauthorized") this.#end("This link does not work", sentence(error.message));
     else if (error?.code) toast(sentence(error.message));
+    if (error?.code === "unavailable") this.#tryNext();
     if (!result) return;
+    route.sites = result.sites;
     this.role = result.role;
     this.online = true;
+    for (const { command, given, resolve } of this.#referred.splice(0)) resolve(await this.#call(command, given));
     if (this.role === "guest" || this.role === "listener") this.onChange();
     else await this.watch();
   }
@@ -156,19 +165,31 @@ export class Session {
   /** @param {any} message */
   #receive(message) {
     clearTimeout(this.#silence);
-    if (this.state) this.#silence = setTimeout(() => this.#lose(), SILENCE_MS);
-    this.#waiting.get(message.id)?.(message);
+    if (this.state) this.#silence = setTimeout(() => this.#tryNext(), SILENCE_MS);
+    const call = this.#waiting.get(message.id);
     this.#waiting.delete(message.id);
+    if (message.error?.site) {
+      if (call && call.command !== "hello") this.#referred.push(call);
+      route.site = message.error.site;
+      return this.#lose(REFERRED_MS);
+    }
+    call?.resolve(message);
     if (!message.event || !this.state) return;
     if (message.event === "levels") return this.onLevels(message.levels);
     applyEvent(this.state, message);
     this.onChange();
   }
 
+  #tryNext() {
+    for (const { resolve } of this.#referred.splice(0)) resolve(NOT_CONNECTED);
+    route.next();
+    this.#lose();
+  }
+
   #lose(retryMs = RETRY_MS) {
     clearTimeout(this.#silence);
     if (this.#socket) Object.assign(this.#socket, { onclose: null, onmessage: null }).close();
-    for (const resolve of this.#waiting.values())
+    for (const { resolve } of this.#waiting.values())
       resolve({ error: { message: "the connection was lost. Check whether that change was made." } });
     this.#waiting.clear();
     this.online = false;

@@ -1,6 +1,6 @@
 // Singing from this page: holds the devices and the worker, and carries on after a reload or a change of device.
 import { choices, choose, SoundDevice, Trouble } from "./sound-device.js";
-import { sleep } from "./wire.js";
+import { route, sleep } from "./wire.js";
 
 /** @typedef {{key: string, name?: string, listens?: boolean}} Who */
 
@@ -117,6 +117,8 @@ export class SoundLink {
     const orders = {
       memory: device.tapes.memory,
       device: device.describe(),
+      site: route.site,
+      sites: route.sites,
       sing: { key, name, token },
       buffer: listens ? "safe" : (choices.buffer ?? "balanced"),
       listens,
@@ -132,6 +134,7 @@ export class SoundLink {
   /** @param {import("./sound-worker.js").News} news */
   #takeNews(news) {
     if (news.state === "ended") return this.stop(new Trouble("You are not in the rehearsal", news.why ?? ""));
+    this.#worker?.postMessage({ sites: route.sites });
     this.news = news;
     if (this.state !== "joining" || news.state === "in") this.state = news.state;
     this.onChange();

@@ -3,14 +3,16 @@ import { hasOpus, OpusCodec, PcmCodec } from "./sound-codec.js";
 import { Engine } from "./sound-engine.js";
 import { readPacket, reportPacket, soundPacket } from "./sound-packet.js";
 import { Count, Figure, SAMPLES_A_MS, Tapes, TICK } from "./sound-tapes.js";
-import { openSocket, sleep } from "./wire.js";
+import { openSocket, route, sleep } from "./wire.js";
 
 /**
- * @typedef {object} Orders The page's one message.
+ * @typedef {object} Orders The page's first message. Later ones have only `sites`.
  * @property {SharedArrayBuffer} memory
  * @property {import("./sound-engine.js").Device} device
  * @property {{key: string, name?: string, token: string}} sing
  * @property {import("./sound-timing.js").Buffering} buffer
+ * @property {string} site
+ * @property {string[]} sites
  * @property {boolean} listens
  * @property {boolean} pcm
  * @property {boolean} ownVoice
@@ -164,13 +166,18 @@ async function nextBlock(tapes) {
 async function run(orders) {
   const tapes = new Tapes(orders.memory);
   orders.pcm ||= !(await hasOpus());
+  route.site = orders.site;
   let refusedAt = Infinity;
-  for (let wasIn = false; ; await sleep(RETRY_MS)) {
-    /** @type {{error?: {code: string, message: string}} | undefined} */
+  for (let wasIn = false, referred = false; ; await sleep(referred ? REPORT_MS : RETRY_MS)) {
+    /** @type {{error?: {code: string, message: string, site?: string}} | undefined} */
     let ended;
     const call = new Call(orders, tapes, (error) => (ended = { error }));
     for (; !ended; await nextBlock(tapes)) call.attend();
-    const code = ended.error?.code;
+    const site = ended.error?.site;
+    const code = site ? undefined : ended.error?.code;
+    referred = Boolean(site);
+    if (site) route.site = site;
+    else if (!code) route.next();
     wasIn ||= call.engine.downlink.receiving;
     refusedAt = code ? Math.min(refusedAt, performance.now()) : Infinity;
     const patient = performance.now() - refusedAt < REFUSAL_PATIENCE_MS;
@@ -180,4 +187,7 @@ async function run(orders) {
   }
 }
 
-onmessage = ({ data }) => run(data).catch(reportError);
+onmessage = ({ data }) => {
+  route.sites = data.sites;
+  if (data.memory) run(data).catch(reportError);
+};

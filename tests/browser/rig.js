@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
@@ -42,7 +43,24 @@ function certify(folder) {
   return ["--cert", "cert.pem", "--key", "key.pem"];
 }
 
-export async function startRig(test, { microphoneHz, secure, withoutOpus } = {}) {
+async function freeUrl() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return `http://127.0.0.1:${port}`;
+}
+
+async function startEtcd(folder, children) {
+  const [url, peer] = [await freeUrl(), await freeUrl()];
+  const words = `--listen-client-urls ${url} --advertise-client-urls ${url} --listen-peer-urls ${peer}
+    --initial-advertise-peer-urls ${peer} --initial-cluster default=${peer}`;
+  children.push(spawn("etcd", words.split(/\s+/), { cwd: folder, stdio: "ignore" }));
+  await until(async () => (await fetch(`${url}/health`).catch(() => ({}))).ok, "etcd");
+  return ["--etcd", url];
+}
+
+export async function startRig(test, { microphoneHz, secure, withoutOpus, inFleet } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "risers-"));
   const microphone = join(folder, "microphone.wav");
   // Chromium leaves a gap where it loops the file.
@@ -74,6 +92,7 @@ export async function startRig(test, { microphoneHz, secure, withoutOpus } = {})
     rmSync(folder, { recursive: true });
     assert.deepEqual(complaints, []);
   });
+  const fleet = inFleet ? await startEtcd(folder, children) : [];
   const rig = {
     folder,
     program: (name) => join(BIN, name),
@@ -83,7 +102,7 @@ export async function startRig(test, { microphoneHz, secure, withoutOpus } = {})
       return children.at(-1);
     },
     async startDaemon(port = 0) {
-      rig.daemon = rig.start("risersd", "--port", port, "--data", "data", "--json", ...certificate);
+      rig.daemon = rig.start("risersd", "--port", port, "--data", "data", "--json", ...certificate, ...fleet);
       rig.log = createInterface(rig.daemon.stderr);
       Object.assign(rig, JSON.parse((await once(createInterface(rig.daemon.stdout), "line"))[0]));
     },

@@ -32,6 +32,7 @@ export function tapHeadphones() {
   const { createMediaStreamSource } = AudioContext.prototype;
   const { postMessage } = Worker.prototype;
   Worker.prototype.postMessage = async function (orders) {
+    if (!orders.device) return postMessage.call(this, orders);
     await window.prepareWorker?.();
     this.addEventListener("message", ({ data }) => (window.news = data));
     postMessage.call(this, (window.orders = orders));

@@ -124,12 +124,12 @@ class Rig(unittest.TestCase):
         self.daemon.terminate()
         return self.result(self.daemon)
 
-    def post(self, command, arguments=None, link=None, headers=None, host="127.0.0.1"):
+    def post(self, command, arguments=None, link=None, headers=None, host="127.0.0.1", port=None):
         """Returns the status and the reply. The link is the conductor's unless given, and "" is none."""
         link = self.ready["conductor"] if link is None else link
         body = arguments if isinstance(arguments, bytes) else json.dumps(arguments or {}).encode()
         headers = ({"Authorization": "Bearer " + link.split("#")[-1]} if link else {}) | (headers or {})
-        connection = http.client.HTTPConnection(host, self.ready["port"], timeout=20)
+        connection = http.client.HTTPConnection(host, port or self.ready["port"], timeout=20)
         try:
             connection.request("POST", "/api/v1/" + command, body, headers)
             response = connection.getresponse()
@@ -141,6 +141,27 @@ class Rig(unittest.TestCase):
         status, reply = self.post(command, arguments, link)
         self.assertEqual(status, 200, reply)
         return reply["result"]
+
+    def answers(self, command, link=None):
+        """The result, or None from a daemon that is starting afresh or refuses."""
+        try:
+            return self.post(command, link=link)[1].get("result")
+        except (OSError, http.client.HTTPException):
+            return None
+
+    def get(self, path, port=None):
+        connection = http.client.HTTPConnection("127.0.0.1", port or self.ready["port"], timeout=20)
+        self.addCleanup(connection.close)
+        connection.request("GET", path)
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+    def until(self, look, seconds=20):
+        deadline = time.monotonic() + seconds
+        while not (seen := look()):
+            self.assertLess(time.monotonic(), deadline, "it never happened")
+            time.sleep(0.05)
+        return seen
 
     def enrol(self, **parts):
         self.api("import", singers=[{"name": name, "part": part} for name, part in parts.items()])

@@ -91,7 +91,7 @@ class BadInput(Rig):
 
     def test_links_are_not_logged_and_the_database_is_private(self):
         daemon = self.start("risersd", "--port", 0, "--data", "data")
-        self.await_text(daemon.stderr, "--show-links")
+        self.await_text(daemon.stderr, "links are secrets")
         daemon.terminate()
         self.assertEqual(self.finish(daemon), ("", ""))
         self.assertEqual((self.folder / "data/risers.db").stat().st_mode & 0o077, 0)

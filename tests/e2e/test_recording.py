@@ -152,7 +152,7 @@ class Recording(Rig):
             self.assertGreater(tone_level(samples, 500 if name == "Ben.wav" else 300), 0.01)
             self.assertGreater(len(samples), RATE)
         self.write_wav("long.wav", tone(400, 4))
-        self.assert_refused(1, "cannot store the track", "risersctl", "upload-track", "long.wav")
+        self.assert_refused(1, "cannot store the file", "risersctl", "upload-track", "long.wav")
         self.assertEqual(list((self.folder / "data/tracks").iterdir()), [])
         self.assertEqual(self.result(self.sing("Cy", 700, 1))["present"], 3)
         self.assertGreater(tone_level(self.heard("Cy")[0], 300), 0.01)

@@ -1,5 +1,5 @@
-/* Lines of `COMMAND {arguments}`, as the operator or after a ! as a singer, against a fresh house. Whatever they leave
-   must open again. */
+/* Lines of `COMMAND {arguments}`, as the operator or after a ! as a singer, against a fresh room. Whatever they leave
+ * must open again. */
 #include "daemon/api/commands.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -33,8 +33,11 @@ static bool refuse_errand(void *context, errand *work) {
 
 static house *open_house(void) {
     /* Nothing can be made in that folder. */
-    const house_hooks hooks = {
-        .data_folder = "/dev/null", .runner = {refuse_errand, NULL}, .save = save, .note = ignore_note, .published = ignore};
+    const house_hooks hooks = {.data_folder = "/dev/null",
+                               .runner = {refuse_errand, NULL},
+                               .save = save,
+                               .note = ignore_note,
+                               .published = ignore};
     house *home = house_open(stored, hooks, SECOND_NS, &(problem){0});
     assert(home);
     return home;
@@ -56,16 +59,34 @@ static void run_line(house *home, char *line) {
     json_decref(arguments);
 }
 
+/* A new house for each input would take most of the time. The tick lets go of what has been retired. */
+static void clear_house(house *home, json_t *first) {
+    const rehearsal *where;
+    for (int index = 0; (where = house_room_at(home, index)); index++)
+        house_drop_room(home, room_name(where->room), SECOND_NS);
+    stage_hear(house_stage(home), 1, SECOND_NS, NULL);
+    stage_send(house_stage(home), NULL, NULL);
+    house_attend(home, SECOND_NS);
+    json_decref(stored);
+    stored = json_deep_copy(first);
+    assert(house_take_room(home, MAIN_ROOM, json_object_get(stored, MAIN_ROOM), SECOND_NS, &(problem){0}));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    stored = json_object();
-    house *home = open_house();
-    run_line(home, (char[]){"import {\"singers\": [{\"name\": \"Ada\", \"part\": \"Alto\"}, {\"name\": \"Ben\"}]}"});
-    run_line(home, (char[]){"invite {\"singer\": \"Ada\"}"});
+    static house *home;
+    static json_t *first;
+    if (!home) {
+        stored = json_object();
+        home = open_house();
+        run_line(home,
+                 (char[]){"import {\"singers\": [{\"name\": \"Ada\", \"part\": \"Alto\"}, {\"name\": \"Ben\"}]}"});
+        run_line(home, (char[]){"invite {\"singer\": \"Ada\"}"});
+        first = json_deep_copy(stored);
+    }
     char *text = strndup((const char *)data, size);
     for (char *rest = text; rest;) run_line(home, strsep(&rest, "\n"));
     free(text);
-    house_close(home);
-    house_close(open_house());
-    json_decref(stored);
+    assert(house_check_stored(stored, &(problem){0}));
+    clear_house(home, first);
     return 0;
 }

@@ -54,7 +54,7 @@ static void take_in_an_answer(uint8_t type, const uint8_t *data, size_t size) {
     noise_write_second(&state, &(key){{11}}, data, size, datagram + ANSWER_HEADER_BYTES);
     answer found = handshake_read_answer(&asked, datagram, ANSWER_HEADER_BYTES + NOISE_OVERHEAD + size, &(admission){0},
                                          &(reason){0});
-    assert(found != ANSWER_NONE || type != DATAGRAM_WELCOME);
+    assert(found != ANSWER_WELCOME || type == DATAGRAM_WELCOME);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -206,7 +206,7 @@ sim_singer *world_join(world *self, sim_plan plan) {
                                           .hears_self = plan.hears_self,
                                           .visitor = plan.visitor},
                                 .own_voice_gain = plan.own_voice_gain,
-                                .out = {send_up, who}};
+                                .out = {send_up, who, NULL}};
     snprintf(settings.hello.name, NAME_BYTES, "%s", plan.name);
     snprintf(settings.hello.part, NAME_BYTES, "%s", plan.part ? plan.part : "");
     randombytes_buf(settings.hello.token, TOKEN_BYTES);

@@ -1,5 +1,5 @@
 /* Migration, tried with the steps that a later release might add. */
-#include "daemon/store/store.h"
+#include "daemon/store/sqlite_store.h"
 #include "tests/support/testing.h"
 
 #include <stdlib.h>
@@ -9,7 +9,7 @@
 static char folder[] = "/tmp/risers-store-XXXXXX";
 
 static void assert_holds(const schema *wanted, const char *record) {
-    store *opened = store_open(folder, wanted, &(problem){0});
+    store *opened = sqlite_store_open(folder, wanted, &(problem){0});
     assert_non_null(opened);
     json_t *stored = store_load(opened, &(problem){0}), *expected = json_pack("{s{ss}}", "main", record, "kept");
     assert_true(json_equal(stored, expected));
@@ -28,17 +28,17 @@ TEST(an_older_database_takes_all_its_missing_steps_or_none) {
 
     problem why;
     assert_non_null(mkdtemp(folder));
-    store *opened = store_open(folder, &current_schema, &why);
+    store *opened = sqlite_store_open(folder, &current_schema, &why);
     json_t *changes = json_pack("{s{ss}}", "main", "old", "kept");
     assert_true(store_write(opened, changes, &why));
     json_decref(changes);
     store_close(opened);
 
-    assert_null(store_open(folder, &broken, &why));
+    assert_null(sqlite_store_open(folder, &broken, &why));
     assert_holds(&current_schema, "old");
     assert_holds(&next, "old-renamed");
     assert_holds(&next, "old-renamed");
-    assert_null(store_open(folder, &current_schema, &why));
+    assert_null(sqlite_store_open(folder, &current_schema, &why));
     assert_contains(why.text, "newer Risers");
 
     for (int file = 0; file < 3; file++) {

@@ -1,4 +1,4 @@
-#include "daemon/store/store.h"
+#include "daemon/store/sqlite_store.h"
 
 #include "dsp/files/folder.h"
 
@@ -16,18 +16,25 @@
 
 enum { APPLICATION_ID = 0x52535253 }; /* "RSRS" */
 
-struct store {
+typedef struct sqlite_store {
+    store store;
     int folder; /* locked */
     sqlite3 *database;
     const schema *schema;
     char path[PATH_MAX];
-};
+} sqlite_store;
 
-static bool claim_folder(store *self, const char *folder, problem *why) {
-    snprintf(self->path, sizeof self->path, "%s/risers.db", folder);
+int data_folder_lock(const char *folder) {
+    int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0 || flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return descriptor;
+    close(descriptor);
+    errno = EWOULDBLOCK;
+    return -1;
+}
+
+static bool claim_folder(sqlite_store *self, const char *folder, problem *why) {
     folders_make_for(self->path);
-    self->folder = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (self->folder >= 0 && flock(self->folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    if ((self->folder = data_folder_lock(folder)) < 0 && errno == EWOULDBLOCK)
         return problem_set(why, "another risersd is using %s. Stop it, or give this one its own folder with --data.",
                            folder);
     /* It holds secrets, and SQLite would let everyone read it. */
@@ -39,26 +46,28 @@ static bool claim_folder(store *self, const char *folder, problem *why) {
     return true;
 }
 
-bool store_blame(const store *self, problem *why) {
+bool sqlite_store_blame(const store *opened, problem *why) {
+    const sqlite_store *self = (const sqlite_store *)opened;
     problem fault = *why;
     return problem_set(why,
                        "%s is damaged (%s). It was left as it is: restore a backup, or move it away to start afresh.",
                        self->path, fault.text);
 }
 
-static bool refuse(const store *self, problem *why) {
+static bool refuse(const sqlite_store *self, problem *why) {
     int code = sqlite3_errcode(self->database);
     problem_set(why, "%s", sqlite3_errmsg(self->database));
-    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR) return store_blame(self, why);
+    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR)
+        return sqlite_store_blame(&self->store, why);
     return problem_set(why, "cannot use %s: %s. Check the disk's free space and the file's owner.", self->path,
                        sqlite3_errmsg(self->database));
 }
 
-static bool run(const store *self, const char *sql, problem *why) {
+static bool run(const sqlite_store *self, const char *sql, problem *why) {
     return sqlite3_exec(self->database, sql, NULL, NULL, NULL) == SQLITE_OK || refuse(self, why);
 }
 
-static bool ask(const store *self, const char *sql, int *answer, problem *why) {
+static bool ask(const sqlite_store *self, const char *sql, int *answer, problem *why) {
     sqlite3_stmt *query;
     bool answered =
         sqlite3_prepare_v2(self->database, sql, -1, &query, NULL) == SQLITE_OK && sqlite3_step(query) == SQLITE_ROW;
@@ -68,7 +77,7 @@ static bool ask(const store *self, const char *sql, int *answer, problem *why) {
     return answered;
 }
 
-static bool examine(const store *self, int *version, problem *why) {
+static bool examine(const sqlite_store *self, int *version, problem *why) {
     int application, tables, whole;
     if (!ask(self, "PRAGMA user_version", version, why) || !ask(self, "PRAGMA application_id", &application, why) ||
         !ask(self, "SELECT count(*) FROM sqlite_schema", &tables, why))
@@ -79,10 +88,10 @@ static bool examine(const store *self, int *version, problem *why) {
     if (*version < 0 || (application != APPLICATION_ID && (application || tables)))
         return problem_set(why, "%s is some other program's database. Choose another folder with --data.", self->path);
     if (!ask(self, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", &whole, why)) return false;
-    return whole || problem_set(why, "it fails SQLite's integrity check") || store_blame(self, why);
+    return whole || problem_set(why, "it fails SQLite's integrity check") || sqlite_store_blame(&self->store, why);
 }
 
-static bool migrate(const store *self, int version, problem *why) {
+static bool migrate(const sqlite_store *self, int version, problem *why) {
     if (version == self->schema->version) return true;
     char stamp[100];
     snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT", APPLICATION_ID,
@@ -92,7 +101,7 @@ static bool migrate(const store *self, int version, problem *why) {
     return sound && run(self, stamp, why);
 }
 
-static bool open_database(store *self, problem *why) {
+static bool open_database(sqlite_store *self, problem *why) {
     if (sqlite3_open_v2(self->path, &self->database, SQLITE_OPEN_READWRITE, NULL) != SQLITE_OK)
         return refuse(self, why);
     sqlite3_busy_timeout(self->database, 2000);
@@ -103,20 +112,8 @@ static bool open_database(store *self, problem *why) {
            migrate(self, version, why);
 }
 
-store *store_open(const char *folder, const schema *wanted, problem *why) {
-    store *self = calloc(1, sizeof *self);
-    if (!self) {
-        problem_out_of_memory(why);
-        return NULL;
-    }
-    self->schema = wanted;
-    if (claim_folder(self, folder, why) && open_database(self, why)) return self;
-    store_close(self);
-    return NULL;
-}
-
-void store_close(store *self) {
-    if (!self) return;
+static void close_store(store *opened) {
+    sqlite_store *self = (sqlite_store *)opened;
     sqlite3_close(self->database);
     if (self->folder >= 0) close(self->folder);
     free(self);
@@ -130,7 +127,8 @@ static bool load_row(sqlite3_stmt *row, json_t *stored) {
     return json_object_set_new(json_object_get(stored, room_name), record, value) == 0;
 }
 
-json_t *store_load(store *self, problem *why) {
+static json_t *load(store *opened, problem *why) {
+    const sqlite_store *self = (sqlite_store *)opened;
     json_t *stored = json_object();
     sqlite3_stmt *rows;
     int code =
@@ -139,7 +137,7 @@ json_t *store_load(store *self, problem *why) {
         while ((code = sqlite3_step(rows)) == SQLITE_ROW && load_row(rows, stored)) continue;
     if (code == SQLITE_ROW) {
         problem_set(why, "a record is not JSON");
-        store_blame(self, why);
+        sqlite_store_blame(&self->store, why);
     } else if (code != SQLITE_DONE) {
         refuse(self, why);
     }
@@ -158,7 +156,8 @@ static bool write_record(sqlite3_stmt *statement, const char *room_name, const c
     return sqlite3_step(statement) == SQLITE_DONE;
 }
 
-bool store_write(store *self, json_t *changes, problem *why) {
+static bool write_changes(store *opened, json_t *changes, problem *why) {
+    const sqlite_store *self = (sqlite_store *)opened;
     sqlite3_db_config(self->database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
     sqlite3_stmt *put = NULL, *remove = NULL;
     bool sound = sqlite3_exec(self->database, "BEGIN IMMEDIATE", NULL, NULL, NULL) == SQLITE_OK &&
@@ -177,4 +176,32 @@ bool store_write(store *self, json_t *changes, problem *why) {
     sqlite3_finalize(remove);
     if (!sound) sqlite3_exec(self->database, "ROLLBACK", NULL, NULL, NULL);
     return sound;
+}
+
+static bool find_database(const sqlite_store *self, problem *why) {
+    return access(self->path, R_OK) == 0 ||
+           problem_set(why, "cannot read %s: %s. Check the folder, and run this as its owner.", self->path,
+                       strerror(errno));
+}
+
+static store *open_store(const char *folder, const schema *wanted, bool claims, problem *why) {
+    sqlite_store *self = malloc(sizeof *self);
+    if (!self) {
+        problem_out_of_memory(why);
+        return NULL;
+    }
+    *self = (sqlite_store){{load, write_changes, close_store, false}, .folder = -1, .schema = wanted};
+    snprintf(self->path, sizeof self->path, "%s/" DATABASE_FILE, folder);
+    if ((claims ? claim_folder(self, folder, why) : find_database(self, why)) && open_database(self, why))
+        return &self->store;
+    close_store(&self->store);
+    return NULL;
+}
+
+store *sqlite_store_open(const char *folder, const schema *wanted, problem *why) {
+    return open_store(folder, wanted, true, why);
+}
+
+store *sqlite_store_visit(const char *folder, problem *why) {
+    return open_store(folder, &current_schema, false, why);
 }

@@ -1,0 +1,232 @@
+#include "daemon/fleet/etcd_link.h"
+
+#include <curl/curl.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { MEMBERS_MOST = 9, URL_BYTES = 320, TOKEN_TEXT_BYTES = 4096, PASSWORD_BYTES = 512 };
+enum { CONNECT_MS = 1000, SILENCE_MS = 1500, WORKING_S = 30 };
+/* gRPC's codes. */
+enum { INVALID_ARGUMENT = 3, NOT_FOUND = 5, PERMISSION_DENIED = 7, FAILED_PRECONDITION = 9, UNAUTHENTICATED = 16 };
+
+typedef struct transfer {
+    CURL *curl;
+    struct curl_slist *headers;
+    char *text;
+    size_t length;
+    char error[CURL_ERROR_SIZE];
+} transfer;
+
+struct etcd {
+    const etcd_settings *settings;
+    char urls[MEMBERS_MOST][URL_BYTES], password[PASSWORD_BYTES], token[TOKEN_TEXT_BYTES];
+    int count, member;
+    transfer call, watch;
+    CURLM *watching;
+    int watched_member;
+    const char *watched;
+};
+
+static int split_urls(const char *urls, char each[MEMBERS_MOST][URL_BYTES]) {
+    int count = 0;
+    for (size_t length; *(urls += strspn(urls, ", ")); urls += length) {
+        length = strcspn(urls, ", ");
+        if (count == MEMBERS_MOST || length >= URL_BYTES ||
+            (strncasecmp(urls, "http://", 7) != 0 && strncasecmp(urls, "https://", 8) != 0))
+            return 0;
+        snprintf(each[count++], URL_BYTES, "%.*s", (int)length - (urls[length - 1] == '/'), urls);
+    }
+    return count;
+}
+
+bool etcd_urls_are_sound(const char *urls) {
+    return split_urls(urls, (char[MEMBERS_MOST][URL_BYTES]){""}) > 0;
+}
+
+const char *etcd_prefix(const etcd *self) {
+    return self->settings->prefix;
+}
+
+static bool read_password(etcd *self, problem *why) {
+    FILE *file = fopen(self->settings->password_file, "re");
+    if (!file)
+        return problem_set(why, "cannot read %s: %s. Check the path and its owner.", self->settings->password_file,
+                           strerror(errno));
+    if (fgets(self->password, sizeof self->password, file)) self->password[strcspn(self->password, "\r\n")] = 0;
+    fclose(file);
+    return true;
+}
+
+etcd *etcd_open(const etcd_settings *settings, problem *why) {
+    etcd *self = malloc(sizeof *self);
+    if (self) {
+        *self = (etcd){settings, .call.curl = curl_easy_init(), .watch.curl = curl_easy_init(),
+                       .watching = curl_multi_init()};
+        self->count = split_urls(settings->urls, self->urls);
+    }
+    if (!self || !self->call.curl || !self->watch.curl || !self->watching)
+        problem_out_of_memory(why);
+    else if (!settings->password_file || read_password(self, why))
+        return self;
+    etcd_close(self);
+    return NULL;
+}
+
+static void clear(transfer *old) {
+    curl_slist_free_all(old->headers);
+    free(old->text);
+    *old = (transfer){.curl = old->curl};
+}
+
+void etcd_close(etcd *self) {
+    if (!self) return;
+    curl_multi_remove_handle(self->watching, self->watch.curl);
+    curl_multi_cleanup(self->watching);
+    for (transfer *each = &self->call; each; each = each == &self->call ? &self->watch : NULL) {
+        clear(each);
+        curl_easy_cleanup(each->curl);
+    }
+    free(self);
+}
+
+static size_t gather(char *data, size_t size, size_t count, void *context) {
+    transfer *into = context;
+    char *grown = realloc(into->text, into->length + size * count + 1);
+    if (!grown) return 0;
+    memcpy(grown + into->length, data, size * count);
+    into->text = grown;
+    grown[into->length += size * count] = 0;
+    return size * count;
+}
+
+static void prepare(const etcd *self, transfer *next, const char *method, const json_t *request) {
+    char url[URL_BYTES + 64], authorization[TOKEN_TEXT_BYTES + 32], *body = json_dumps(request, JSON_COMPACT);
+    CURL *curl = next->curl;
+    clear(next);
+    snprintf(url, sizeof url, "%s/v3/%s", self->urls[self->member], method);
+    snprintf(authorization, sizeof authorization, "Authorization: %s", self->token);
+    /* A member that has lost its leader then says so, where it would otherwise keep quiet. */
+    next->headers = curl_slist_append(curl_slist_append(NULL, "Expect:"), "Grpc-Metadata-hasleader: true");
+    if (self->token[0]) next->headers = curl_slist_append(next->headers, authorization);
+    curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, next->headers);
+    curl_easy_setopt(curl, CURLOPT_COPYPOSTFIELDS, body ? body : "");
+    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, gather);
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA, next);
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, next->error);
+    curl_easy_setopt(curl, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
+    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(curl, CURLOPT_NOPROXY, "*");
+    curl_easy_setopt(curl, CURLOPT_TCP_KEEPALIVE, 1L);
+    curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT_MS, (long)CONNECT_MS);
+    if (self->settings->authority) curl_easy_setopt(curl, CURLOPT_CAINFO, self->settings->authority);
+    curl_easy_setopt(curl, CURLOPT_SSLCERT, self->settings->certificate);
+    curl_easy_setopt(curl, CURLOPT_SSLKEY, self->settings->private_key);
+    free(body);
+}
+
+/* A member that has hung says nothing at all, and a long answer is one that has begun. */
+static int give_up_on_silence(void *context, curl_off_t to_get, curl_off_t got, curl_off_t to_send, curl_off_t sent) {
+    (void)to_get, (void)to_send, (void)sent;
+    curl_off_t elapsed_us = 0;
+    curl_easy_getinfo(context, CURLINFO_TOTAL_TIME_T, &elapsed_us);
+    return got == 0 && elapsed_us > SILENCE_MS * 1000L;
+}
+
+/* `code` is 0 unless etcd itself has refused. */
+static json_t *post(etcd *self, const char *method, const json_t *request, int *code, problem *why) {
+    transfer *call = &self->call;
+    prepare(self, call, method, request);
+    curl_easy_setopt(call->curl, CURLOPT_TIMEOUT, (long)WORKING_S);
+    curl_easy_setopt(call->curl, CURLOPT_XFERINFOFUNCTION, give_up_on_silence);
+    curl_easy_setopt(call->curl, CURLOPT_XFERINFODATA, call->curl);
+    curl_easy_setopt(call->curl, CURLOPT_NOPROGRESS, 0L);
+    CURLcode result = curl_easy_perform(call->curl);
+    json_t *reply = result == CURLE_OK && call->text ? json_loads(call->text, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
+    const json_t *error = json_object_get(reply, "error");
+    const char *message = json_string_value(json_object_get(json_is_object(error) ? error : reply, "message"));
+    *code = (int)json_integer_value(json_object_get(reply, "code"));
+    if (json_object_get(reply, "header") || json_object_get(reply, "result")) return reply;
+    problem_set(why, "etcd at %s: %.300s", self->urls[self->member],
+                message                               ? message
+                : result == CURLE_ABORTED_BY_CALLBACK ? "no answer"
+                : result != CURLE_OK                  ? call->error
+                : call->text                          ? call->text
+                                                      : "something else answered");
+    json_decref(reply);
+    return NULL;
+}
+
+static bool sign_in(etcd *self, int *code, problem *why) {
+    self->token[0] = 0;
+    json_t *request = json_pack("{ss ss}", "name", self->settings->user, "password", self->password);
+    json_t *reply = post(self, "auth/authenticate", request, code, why);
+    const char *token = json_string_value(json_object_get(reply, "token"));
+    if (token && !strpbrk(token, "\r\n")) snprintf(self->token, sizeof self->token, "%s", token);
+    json_decref(request);
+    json_decref(reply);
+    return reply != NULL;
+}
+
+/* A token ends when it has not been used for a while, and when the users change. */
+static json_t *post_as_user(etcd *self, const char *method, const json_t *request, int *code, problem *why) {
+    json_t *reply = self->token[0] || !self->settings->user ? post(self, method, request, code, why) : NULL;
+    if (reply || !self->settings->user || (self->token[0] && *code != UNAUTHENTICATED && *code != INVALID_ARGUMENT))
+        return reply;
+    return sign_in(self, code, why) ? post(self, method, request, code, why) : NULL;
+}
+
+json_t *etcd_call(etcd *self, const char *method, json_t *request, problem *why) {
+    json_t *reply = NULL;
+    for (int tried = 0, code = 0; tried < self->count; tried++, self->member = (self->member + 1) % self->count)
+        if ((reply = post_as_user(self, method, request, &code, why)) || code == INVALID_ARGUMENT ||
+            code == NOT_FOUND || code == PERMISSION_DENIED || code == FAILED_PRECONDITION)
+            break;
+    json_decref(request);
+    return reply;
+}
+
+bool etcd_transact(etcd *self, json_t *conditions, json_t *steps, json_t **reply, problem *why) {
+    *reply = etcd_call(self, "kv/txn", json_pack("{so* so}", "compare", conditions, "success", steps), why);
+    return json_is_true(json_object_get(*reply, "succeeded"));
+}
+
+void etcd_watch(etcd *self, const char *start, int64_t after_revision) {
+    json_t *range = etcd_range(self, start), *request = json_pack("{so}", "create_request", range);
+    json_object_set_new(range, "start_revision", json_integer(after_revision + 1));
+    curl_multi_remove_handle(self->watching, self->watch.curl);
+    prepare(self, &self->watch, "watch", request);
+    json_decref(request);
+    curl_multi_add_handle(self->watching, self->watch.curl);
+    self->watched_member = self->member;
+    self->watched = start;
+}
+
+static bool take_events(const etcd *self, const char *line, json_t *changes, int64_t *revision) {
+    json_t *message = json_loads(line, 0, NULL), *result = json_object_get(message, "result"), *event;
+    size_t index;
+    json_array_foreach (json_object_get(result, "events"), index, event) {
+        etcd_take_pair(self, json_object_get(event, "kv"), self->watched, changes);
+        *revision = etcd_number(json_object_get(json_object_get(event, "kv"), "mod_revision"));
+    }
+    bool goes_on = result && !json_is_true(json_object_get(result, "canceled"));
+    json_decref(message);
+    return goes_on;
+}
+
+bool etcd_watch_poll(etcd *self, int wait_ms, json_t *changes, int64_t *revision) {
+    int running = 0;
+    transfer *watch = &self->watch;
+    curl_multi_poll(self->watching, NULL, 0, wait_ms, NULL);
+    curl_multi_perform(self->watching, &running);
+    char *line = watch->text;
+    for (char *end; line && (end = strchr(line, '\n')); line = end + 1) {
+        *end = 0;
+        running &= take_events(self, line, changes, revision);
+    }
+    if (line) memmove(watch->text, line, (watch->length -= line - watch->text) + 1);
+    /* A member that no longer answers calls cannot be trusted to tell of changes. */
+    return running && self->watched_member == self->member;
+}

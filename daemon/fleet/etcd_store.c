@@ -1,0 +1,297 @@
+#include "daemon/fleet/etcd_store.h"
+
+#include "daemon/house/directory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* etcd takes 128 steps and 1.5 MiB in a transaction, and an invite is two steps. */
+enum { BATCH_RECORDS = 60, BATCH_BYTES = 1 << 20, LAYOUT_VERSION = 1 };
+
+#define MAP "map/"
+#define RECORDS "records/"
+#define JOURNAL "journal/"
+#define SERIAL "serial/"
+#define CUT_OFF "etcd cannot be reached"
+
+typedef struct etcd_store {
+    store store;
+    etcd *link;
+    const _Atomic bool *in_touch;
+    json_t *held;      /* each room's revision */
+    json_t *unsettled; /* the rooms that may have a journal */
+    uint64_t serial;
+} etcd_store;
+
+typedef struct folder {
+    char text[sizeof RECORDS + ROOM_NAME_BYTES + 1];
+} folder;
+
+static folder folder_of(const char *room_name) {
+    folder made;
+    snprintf(made.text, sizeof made.text, RECORDS "%.*s/", ROOM_NAME_BYTES - 1, room_name);
+    return made;
+}
+
+static json_t *serial_of(uint64_t number) {
+    return json_sprintf("%020" PRIu64, number);
+}
+
+static json_t *put_new(const etcd *link, const char *kind, const char *name, json_t *value) {
+    json_t *step = etcd_put(link, kind, name, value, 0);
+    json_decref(value);
+    return step;
+}
+
+static void add_invite_step(const etcd *link, const char *room_name, const char *record, json_t *value, json_t *steps) {
+    json_array_append_new(steps, json_is_null(value) ? etcd_delete(link, MAP, record)
+                                                     : put_new(link, MAP, record, directory_invite(room_name, value)));
+}
+
+static size_t bytes_of(const json_t *value) {
+    return json_dumpb(value, NULL, 0, JSON_ENCODE_ANY | JSON_COMPACT);
+}
+
+/* The steps for as many records as fit, from `*next` on. */
+static json_t *next_batch(const etcd *link, const char *room_name, json_t *change, void **next, bool invites_alone) {
+    json_t *steps = json_array();
+    const folder records = folder_of(room_name);
+    for (size_t count = 0, bytes = 0; *next && count < BATCH_RECORDS; *next = json_object_iter_next(change, *next)) {
+        const char *record = json_object_iter_key(*next);
+        json_t *value = json_object_iter_value(*next);
+        if ((bytes += bytes_of(value)) > BATCH_BYTES && count > 0) break;
+        if (record_is(INVITE_RECORD, record)) add_invite_step(link, room_name, record, value, steps);
+        if (!invites_alone)
+            json_array_append_new(steps, json_is_null(value) ? etcd_delete(link, records.text, record)
+                                                             : etcd_put(link, records.text, record, value, 0));
+        count += !invites_alone || record_is(INVITE_RECORD, record);
+    }
+    return steps;
+}
+
+static bool run(etcd_store *self, json_t *conditions, json_t *steps, const char *otherwise, problem *why) {
+    json_t *reply;
+    bool made = etcd_transact(self->link, conditions, steps, &reply, why);
+    if (reply && !made) problem_set(why, "%s", otherwise);
+    self->store.unsure |= !reply;
+    json_decref(reply);
+    return made;
+}
+
+/* The serial keeps a request that was given up for lost from landing on top of a later one. */
+static bool run_fenced(etcd_store *self, const char *room_name, json_t *steps, problem *why) {
+    json_t *next = serial_of(++self->serial + 1);
+    json_t *conditions = json_pack("[oo]",
+                                   etcd_if_created_at(self->link, MAP HOLDERS, room_name,
+                                                      json_integer_value(json_object_get(self->held, room_name))),
+                                   etcd_if_value(self->link, SERIAL, room_name, "LESS", next));
+    json_decref(next);
+    json_array_append_new(steps, put_new(self->link, SERIAL, room_name, serial_of(self->serial)));
+    return run(self, conditions, steps, "this server no longer holds the room", why);
+}
+
+static bool write_batches(etcd_store *self, const char *room_name, json_t *change, bool fenced, problem *why) {
+    bool written = true;
+    for (void *next = json_object_iter(change); written && next;) {
+        json_t *steps = next_batch(self->link, room_name, change, &next, false);
+        written = fenced ? run_fenced(self, room_name, steps, why) : run(self, NULL, steps, "", why);
+    }
+    return written;
+}
+
+static bool settle(etcd_store *self, const char *room_name, problem *why) {
+    json_t *reply;
+    if (!json_object_get(self->unsettled, room_name)) return true;
+    /* A journal that is still on its way is shut out first. */
+    if (!run_fenced(self, room_name, json_array(), why) ||
+        !etcd_transact(self->link, NULL, json_pack("[o]", etcd_get(self->link, JOURNAL, room_name)), &reply, why))
+        return false;
+    json_t *found = etcd_values(self->link, reply, 0, JOURNAL), *journal = json_object_get(found, room_name);
+    bool settled =
+        found &&
+        (!journal || (write_batches(self, room_name, journal, true, why) &&
+                      run_fenced(self, room_name, json_pack("[o]", etcd_delete(self->link, JOURNAL, room_name)), why)));
+    if (settled) json_object_del(self->unsettled, room_name);
+    json_decref(found);
+    json_decref(reply);
+    return settled;
+}
+
+/* Whoever reads the room lays its journal over its records, so the change is made once that is there. */
+static bool write_by_journal(etcd_store *self, const char *room_name, json_t *change, problem *why) {
+    json_object_set_new(self->unsettled, room_name, json_true());
+    if (!run_fenced(self, room_name, json_pack("[o]", etcd_put(self->link, JOURNAL, room_name, change, 0)), why))
+        return false;
+    settle(self, room_name, &(problem){0});
+    return true;
+}
+
+static json_t *steps_to_create(const etcd *link, const char *room_name, json_t *records) {
+    json_t *steps = next_batch(link, room_name, records, &(void *){json_object_iter(records)}, false);
+    json_array_append_new(steps, etcd_put(link, MAP ROOMS, room_name, json_true(), 0));
+    return steps;
+}
+
+/* An invite that is left on the map leads to no room, and opens nothing. */
+static bool delete_room(etcd_store *self, const char *room_name, json_t *change, problem *why) {
+    const etcd *link = self->link;
+    if (!run_fenced(self, room_name,
+                    json_pack("[oooo]", etcd_delete_under(link, folder_of(room_name).text),
+                              etcd_delete(link, JOURNAL, room_name), etcd_delete(link, MAP ROOMS, room_name),
+                              etcd_delete(link, MAP HOLDERS, room_name)),
+                    why))
+        return false;
+    json_object_del(self->held, room_name);
+    for (void *next = json_object_iter(change);
+         next && run(self, NULL, next_batch(link, room_name, change, &next, true), "", &(problem){0});)
+        continue;
+    return true;
+}
+
+static bool write_room(etcd_store *self, const char *room_name, json_t *change, problem *why) {
+    if (!json_object_get(self->held, room_name))
+        return run(self, json_pack("[o]", etcd_if_created_at(self->link, MAP ROOMS, room_name, 0)),
+                   steps_to_create(self->link, room_name, change), "there is such a room already", why);
+    if (json_is_null(json_object_get(change, "acoustics"))) return delete_room(self, room_name, change, why);
+    if (!settle(self, room_name, why)) return false;
+    return json_object_size(change) > BATCH_RECORDS && bytes_of(change) <= BATCH_BYTES
+               ? write_by_journal(self, room_name, change, why)
+               : write_batches(self, room_name, change, true, why);
+}
+
+static bool write_changes(store *kept, json_t *changes, problem *why) {
+    etcd_store *self = (etcd_store *)kept;
+    const char *room_name;
+    json_t *change;
+    self->store.unsure = false;
+    if (self->in_touch && !*self->in_touch) return problem_set(why, CUT_OFF);
+    json_object_foreach (changes, room_name, change)
+        if (!write_room(self, room_name, change, why)) return false;
+    return true;
+}
+
+static void lay_over(json_t *records, json_t *journal) {
+    const char *record;
+    json_t *value;
+    json_object_foreach (journal, record, value) {
+        json_object_set(records, record, value);
+        if (json_is_null(value)) json_object_del(records, record);
+    }
+}
+
+static json_t *load(store *kept, problem *why) {
+    etcd *link = ((etcd_store *)kept)->link;
+    json_t *reply, *value;
+    if (!etcd_transact(link, NULL,
+                       json_pack("[ooo]", etcd_get(link, MAP, HOUSE), etcd_get_under(link, RECORDS),
+                                 etcd_get_under(link, JOURNAL)),
+                       &reply, why))
+        return NULL;
+    json_t *map = etcd_values(link, reply, 0, MAP), *records = etcd_values(link, reply, 1, RECORDS),
+           *journals = etcd_values(link, reply, 2, JOURNAL);
+    json_t *stored = json_pack("{so*}", "", json_copy(json_object_get(map, HOUSE)));
+    json_object_del(json_object_get(stored, ""), "version");
+    const char *name;
+    json_object_foreach (records, name, value) {
+        size_t length = strcspn(name, "/");
+        if (!json_object_getn(stored, name, length)) json_object_setn_new(stored, name, length, json_object());
+        json_object_set(json_object_getn(stored, name, length), name + length + (name[length] != 0), value);
+    }
+    json_object_foreach (journals, name, value) lay_over(json_object_get(stored, name), value);
+    json_decref(json_pack("[o?o?o?o]", map, records, journals, reply));
+    return stored;
+}
+
+static void close_store(store *kept) {
+    etcd_store *self = (etcd_store *)kept;
+    etcd_close(self->link);
+    json_decref(self->held);
+    json_decref(self->unsettled);
+    free(self);
+}
+
+store *etcd_store_open(const etcd_settings *settings, const _Atomic bool *in_touch, problem *why) {
+    etcd *link = etcd_open(settings, why);
+    etcd_store *self = link ? malloc(sizeof *self) : NULL;
+    if (self)
+        *self =
+            (etcd_store){{load, write_changes, close_store, false}, link, in_touch, json_object(), json_object(), 0};
+    if (self) return &self->store;
+    if (link) problem_out_of_memory(why);
+    etcd_close(link);
+    return NULL;
+}
+
+void etcd_store_hold(store *kept, const char *room_name, int64_t revision) {
+    etcd_store *self = (etcd_store *)kept;
+    json_object_set_new(self->held, room_name, json_integer(revision));
+    json_object_set_new(self->unsettled, room_name, json_true());
+    if (!revision) json_object_del(self->held, room_name);
+    if (!revision) json_object_del(self->unsettled, room_name);
+}
+
+static json_t *step_for_own(const etcd *link, json_t *own) {
+    json_t *value = json_pack("{si}", "version", LAYOUT_VERSION);
+    json_object_update(value, own);
+    return put_new(link, MAP, HOUSE, value);
+}
+
+bool etcd_store_found(store *kept, json_t *stored, problem *why) {
+    etcd *link = ((etcd_store *)kept)->link;
+    json_t *steps = steps_to_create(link, MAIN_ROOM, json_object_get(stored, MAIN_ROOM)), *reply, *request;
+    json_array_append_new(steps, step_for_own(link, json_object_get(stored, "")));
+    request = json_pack("{s[o] so s[o]}", "compare", etcd_if_created_at(link, MAP, HOUSE, 0), "success", steps,
+                        "failure", etcd_get(link, MAP, HOUSE));
+    if (!(reply = etcd_call(link, "kv/txn", request, why))) return false;
+    json_t *found = etcd_values(link, reply, 0, MAP);
+    json_int_t version = json_integer_value(json_object_get(json_object_get(found, HOUSE), "version"));
+    json_decref(found);
+    json_decref(reply);
+    return version <= LAYOUT_VERSION || problem_set(why, "what is in etcd is from a newer Risers, so update this one");
+}
+
+bool etcd_store_set_own(store *kept, json_t *own, problem *why) {
+    etcd_store *self = (etcd_store *)kept;
+    return run(self, NULL, json_pack("[o]", step_for_own(self->link, own)), "", why);
+}
+
+/* A room goes on the map last, so that nobody claims half of it. */
+bool etcd_store_replace(store *kept, json_t *stored, problem *why) {
+    etcd_store *self = (etcd_store *)kept;
+    const char *const cleared[] = {MAP ROOMS, MAP HOLDERS, MAP INVITE_RECORD, RECORDS, JOURNAL}, *room_name;
+    json_t *steps = json_array(), *records;
+    for (size_t index = 0; index < sizeof cleared / sizeof *cleared; index++)
+        json_array_append_new(steps, etcd_delete_under(self->link, cleared[index]));
+    if (!run(self, NULL, steps, "", why)) return false;
+    json_object_foreach (stored, room_name, records)
+        if (*room_name &&
+            !(write_batches(self, room_name, records, false, why) &&
+              run(self, NULL, json_pack("[o]", etcd_put(self->link, MAP ROOMS, room_name, json_true(), 0)), "", why)))
+            return false;
+    return etcd_store_set_own(kept, json_object_get(stored, ""), why);
+}
+
+json_t *etcd_store_claim(etcd *link, const char *room_name, const json_t *daemon_id, int64_t lease, int64_t *revision,
+                         problem *why) {
+    const folder own = folder_of(room_name);
+    json_t *reply, *records = NULL;
+    *revision = 0;
+    if (etcd_transact(link,
+                      json_pack("[oo]", etcd_if_created_at(link, MAP HOLDERS, room_name, 0),
+                                etcd_if_value(link, MAP ROOMS, room_name, "EQUAL", json_true())),
+                      json_pack("[oooo]", etcd_get_under(link, own.text), etcd_get(link, JOURNAL, room_name),
+                                etcd_put(link, MAP HOLDERS, room_name, daemon_id, lease),
+                                put_new(link, SERIAL, room_name, serial_of(0))),
+                      &reply, why)) {
+        json_t *journals = etcd_values(link, reply, 1, JOURNAL);
+        records = etcd_values(link, reply, 0, own.text);
+        lay_over(records, json_object_get(journals, room_name));
+        json_decref(journals);
+        *revision = etcd_revision(reply);
+    } else if (reply) {
+        records = json_object();
+    }
+    json_decref(reply);
+    return records;
+}

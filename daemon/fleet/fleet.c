@@ -1,0 +1,115 @@
+#include "daemon/fleet/fleet.h"
+
+#include "daemon/fleet/etcd_store.h"
+#include "protocol/terminal/terminal.h"
+
+#include <netdb.h>
+#include <string.h>
+
+/* One of each family. */
+static bool look_up(const invite *site, address_list *udp, problem *why) {
+    struct addrinfo *list;
+    int error = getaddrinfo(site->host, NULL, &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &list);
+    if (error)
+        return problem_set(why,
+                           "cannot find this machine's name %s: %s. Give one that singers can use with --advertise.",
+                           site->host, gai_strerror(error));
+    bool seen[2] = {false};
+    for (const struct addrinfo *next = list; next; next = next->ai_next) {
+        if (seen[next->ai_family == AF_INET6]) continue;
+        seen[next->ai_family == AF_INET6] = true;
+        struct daemon_address *made = &udp->at[udp->count++];
+        *made = (struct daemon_address){{[10] = 0xff, 0xff}, site->udp_port};
+        if (next->ai_family == AF_INET6)
+            memcpy(made->ip, &((const struct sockaddr_in6 *)next->ai_addr)->sin6_addr, sizeof made->ip);
+        else
+            memcpy(made->ip + 12, &((const struct sockaddr_in *)next->ai_addr)->sin_addr, 4);
+    }
+    freeaddrinfo(list);
+    return true;
+}
+
+static void take_map(fleet *self, const json_t *item) {
+    directory_apply(&self->map, json_object_get(item, "map"), json_is_true(json_object_get(item, "afresh")));
+}
+
+bool fleet_join(fleet *self, liaison_settings settings, const invite *site, store **kept, problem *why) {
+    invite_format_site(site, settings.site);
+    settings.in_touch = &self->in_touch;
+    if (!look_up(site, &settings.udp, why) || !(*kept = etcd_store_open(settings.etcd, &self->in_touch, why)))
+        return false;
+    json_t *first = house_founding();
+    if (etcd_store_found(*kept, first, why)) self->liaison = liaison_start(&settings, why);
+    json_decref(first);
+    if (!self->liaison)
+        return problem_locate(why, "cannot join the fleet; check --etcd and the options that go with it");
+    self->map.own_id = liaison_own_id(self->liaison);
+    self->news = liaison_take_news(self->liaison);
+    take_map(self, json_array_get(self->news, 0));
+    self->own = json_incref(directory_find(&self->map, HOUSE, ""));
+    return true;
+}
+
+json_t *fleet_stored(const fleet *self) {
+    return json_pack("{sO?}", "", self->own);
+}
+
+static void drop_room(house *home, store_queue *saving, const char *room_name, int64_t now_ns) {
+    house_drop_room(home, room_name, now_ns);
+    store_queue_forget(saving, room_name);
+    etcd_store_hold(saving->store, room_name, 0);
+}
+
+static void take_item(fleet *self, const json_t *item, house *home, store_queue *saving, int64_t now_ns) {
+    const char *gained = json_string_value(json_object_get(item, "gained")),
+               *lost = json_string_value(json_object_get(item, "lost")),
+               *said = json_string_value(json_object_get(item, "say"));
+    problem why;
+    if (json_object_get(item, "map")) take_map(self, item);
+    if (said) terminal_say("%s", said);
+    if (lost) drop_room(home, saving, lost, now_ns);
+    if (!gained) return;
+    etcd_store_hold(saving->store, gained, json_integer_value(json_object_get(item, "revision")));
+    if (!house_take_room(home, gained, json_object_get(item, "records"), now_ns, &why))
+        terminal_say("%s Restore it from a backup.", why.text);
+}
+
+/* What has happened in them is stored first, if it can be. */
+static void drain(fleet *self, house *home, store_queue *saving, int64_t now_ns) {
+    if (saving->gathering && self->in_touch) return;
+    bool dropped = false;
+    const rehearsal *where;
+    for (int index = 0; (where = house_room_at(home, index)); index++) {
+        if (house_room(home, room_name(where->room)) != where) continue;
+        drop_room(home, saving, room_name(where->room), now_ns);
+        dropped = true;
+    }
+    if (dropped) liaison_release_rooms(self->liaison);
+}
+
+bool fleet_attend(fleet *self, house *home, store_queue *saving, int64_t now_ns) {
+    json_t *newer = liaison_take_news(self->liaison), *item;
+    json_array_extend(self->news, newer);
+    json_decref(newer);
+    size_t index;
+    json_array_foreach (self->news, index, item) take_item(self, item, home, saving, now_ns);
+    json_array_clear(self->news);
+    self->map.in_touch = self->in_touch;
+    house_follow_fleet(home, now_ns);
+
+    liaison_set_draining(self->liaison, house_is_draining(home));
+    if (house_is_draining(home)) drain(self, home, saving, now_ns);
+    if (self->in_touch && now_ns - self->retried_ns > SECOND_NS) {
+        self->retried_ns = now_ns;
+        store_queue_start(saving);
+    }
+    const json_t *own = directory_find(&self->map, HOUSE, "");
+    return !own || json_equal(own, self->own);
+}
+
+void fleet_leave(fleet *self) {
+    liaison_stop(self->liaison);
+    directory_free(&self->map);
+    json_decref(self->news);
+    json_decref(self->own);
+}

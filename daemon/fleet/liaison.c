@@ -1,0 +1,268 @@
+#include "daemon/fleet/liaison.h"
+
+#include "daemon/fleet/etcd_store.h"
+#include "daemon/house/directory.h"
+#include "dsp/realtime.h"
+#include "protocol/timeline.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <pthread.h>
+#include <sodium.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { LEASE_S = 5, POLL_MS = 50 };
+#define BEAT_NS SECOND_NS
+#define RETRY_NS (250 * MILLISECOND_NS)
+/* The daemon that a room falls to may have died too. After this long, anyone takes it. */
+#define ORPHAN_NS (2 * SECOND_NS)
+
+struct liaison {
+    liaison_settings settings;
+    char id[17];
+    pthread_t thread;
+    bool started;
+    _Atomic bool stopping, draining, releasing;
+    pthread_mutex_t lock; /* of the news */
+    json_t *news;
+
+    /* The thread's own. */
+    etcd *link;
+    directory map;
+    bool watching;
+    int64_t lease, revision, beat_ns, cpu_ns;
+    int spare;
+    json_t *announced;
+    json_t *held;    /* the revision at which each room was claimed */
+    json_t *orphans; /* since when */
+    problem why;
+};
+
+/* Takes over the item, of which the thread must keep no part. */
+static void tell(liaison *self, json_t *item) {
+    pthread_mutex_lock(&self->lock);
+    json_array_append_new(self->news, item);
+    pthread_mutex_unlock(&self->lock);
+    self->settings.has_news(self->settings.context);
+}
+
+static json_t *call_on_lease(liaison *self, const char *method) {
+    return etcd_call(self->link, method, json_pack("{so}", "ID", json_sprintf("%" PRId64, self->lease)), &self->why);
+}
+
+static bool step(liaison *self, json_t *conditions, json_t *steps) {
+    json_t *reply;
+    etcd_transact(self->link, conditions, steps, &reply, &self->why);
+    json_decref(reply);
+    return reply != NULL;
+}
+
+static void forget_lease(liaison *self) {
+    self->lease = 0;
+    json_decref(self->announced);
+    self->announced = NULL;
+}
+
+/* In whole tenths, and only when it has moved by more than one, so that an idle fleet writes nothing. */
+static void weigh(liaison *self, int64_t now_ns) {
+    struct timespec used;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
+    int64_t cpu_ns = used.tv_sec * SECOND_NS + used.tv_nsec;
+    double cores = self->beat_ns ? (double)(cpu_ns - self->cpu_ns) / (double)(now_ns - self->beat_ns) : 0;
+    double spare = 10 * (self->settings.cores - cores);
+    if (fabs(spare - self->spare) > 0.8 || cores < 0.02) self->spare = (int)lround(spare);
+    self->cpu_ns = cpu_ns;
+    self->beat_ns = now_ns;
+}
+
+static bool renew_lease(liaison *self) {
+    json_t *reply = call_on_lease(self, "lease/keepalive");
+    if (reply && etcd_number(json_object_get(json_object_get(reply, "result"), "TTL")) <= 0) forget_lease(self);
+    json_decref(reply);
+    return reply != NULL;
+}
+
+static bool keep_lease(liaison *self) {
+    int64_t now_ns = realtime_now_ns();
+    if (now_ns - self->beat_ns >= BEAT_NS || !*self->settings.in_touch) {
+        weigh(self, now_ns);
+        self->settings.has_news(self->settings.context);
+        if (self->lease && !renew_lease(self)) return false;
+    }
+    if (self->lease) return true;
+    json_t *reply = etcd_call(self->link, "lease/grant", json_pack("{si}", "TTL", LEASE_S), &self->why);
+    self->lease = etcd_number(json_object_get(reply, "ID"));
+    json_decref(reply);
+    return self->lease != 0;
+}
+
+/* A page stays at the site that it came from, even once that daemon has gone. So the site has no lease. */
+static bool announce(liaison *self) {
+    json_t *own = directory_daemon(self->settings.site, &self->settings.udp, self->spare, self->draining);
+    bool known = json_equal(own, self->announced) ||
+                 step(self, NULL,
+                      json_pack("[oo]", etcd_put(self->link, "map/" DAEMONS, self->id, own, self->lease),
+                                etcd_put(self->link, "map/" SITES, self->settings.site, json_true(), 0)));
+    json_decref(self->announced);
+    self->announced = known ? own : NULL;
+    if (!known) json_decref(own);
+    return known;
+}
+
+/* Takes over the changes. */
+static void update_map(liaison *self, json_t *changes, bool afresh) {
+    directory_apply(&self->map, changes, afresh);
+    const char *room_name;
+    json_t *revision;
+    void *next;
+    json_object_foreach_safe(self->held, next, room_name, revision) {
+        if (json_integer_value(revision) > self->revision && !afresh) continue;
+        if (json_equal(directory_find(&self->map, HOLDERS, room_name), self->map.own_id)) continue;
+        tell(self, json_pack("{ss}", "lost", room_name));
+        json_object_del(self->held, room_name);
+    }
+    tell(self, json_pack("{so sb}", "map", json_deep_copy(changes), "afresh", afresh));
+    json_decref(changes);
+}
+
+static bool read_map(liaison *self) {
+    json_t *reply, *whole = NULL;
+    if (etcd_transact(self->link, NULL, json_pack("[o]", etcd_get_under(self->link, "map/")), &reply, &self->why))
+        whole = etcd_values(self->link, reply, 0, "map/");
+    if (whole) {
+        self->revision = etcd_revision(reply);
+        update_map(self, whole, true);
+        etcd_watch(self->link, "map/", self->revision);
+    }
+    json_decref(reply);
+    return self->watching = whole != NULL;
+}
+
+static void follow_map(liaison *self) {
+    json_t *changes = json_object();
+    self->watching = etcd_watch_poll(self->link, POLL_MS, changes, &self->revision);
+    if (json_object_size(changes)) update_map(self, json_incref(changes), false);
+    json_decref(changes);
+    if (!self->watching) realtime_sleep_until(realtime_now_ns() + POLL_MS * MILLISECOND_NS);
+}
+
+static bool claim(liaison *self, const char *room_name) {
+    int64_t revision;
+    json_t *records = etcd_store_claim(self->link, room_name, self->map.own_id, self->lease, &revision, &self->why);
+    if (!records) return false;
+    if (revision) json_object_set_new(self->held, room_name, json_integer(revision));
+    if (revision)
+        tell(self, json_pack("{ss sI so}", "gained", room_name, "revision", (json_int_t)revision, "records", records));
+    else
+        json_decref(records);
+    return true;
+}
+
+static bool claim_rooms(liaison *self) {
+    json_t *assigned = directory_assign(&self->map), *orphans = json_object(), *daemon;
+    int64_t now_ns = realtime_now_ns();
+    const char *room_name;
+    bool sound = true;
+    json_object_foreach (assigned, room_name, daemon) {
+        int64_t since_ns = json_integer_value(json_object_get(self->orphans, room_name));
+        json_object_set_new(orphans, room_name, json_integer(since_ns ? since_ns : now_ns));
+        bool falls_here = json_equal(daemon, self->map.own_id) || (since_ns && now_ns - since_ns > ORPHAN_NS);
+        if (sound && falls_here && !self->draining && !self->stopping && !json_object_get(self->held, room_name) &&
+            json_object_size(self->held) < ROOMS_MOST)
+            sound = keep_lease(self) && claim(self, room_name);
+    }
+    json_decref(assigned);
+    json_decref(self->orphans);
+    self->orphans = orphans;
+    return sound;
+}
+
+/* A claim whose answer was lost leaves this daemon holding a room that it has not read. */
+static bool give_up_unread(liaison *self) {
+    const char *room_name;
+    json_t *holder;
+    json_object_foreach (directory_list(&self->map, HOLDERS), room_name, holder)
+        if (json_equal(holder, self->map.own_id) && !json_object_get(self->held, room_name) &&
+            !step(self, json_pack("[o]", etcd_if_value(self->link, "map/" HOLDERS, room_name, "EQUAL", holder)),
+                  json_pack("[o]", etcd_delete(self->link, "map/" HOLDERS, room_name))))
+            return false;
+    return true;
+}
+
+/* If etcd does not get this, the lease runs out. */
+static void give_up_lease(liaison *self) {
+    if (self->lease && *self->settings.in_touch) json_decref(call_on_lease(self, "lease/revoke"));
+    forget_lease(self);
+}
+
+static bool take_turn(liaison *self) {
+    if (atomic_exchange(&self->releasing, false)) give_up_lease(self);
+    if (!keep_lease(self) || !announce(self) || (!self->watching && !read_map(self))) return false;
+    follow_map(self);
+    return give_up_unread(self) && claim_rooms(self);
+}
+
+static void *run(void *context) {
+    liaison *self = context;
+    while (!self->stopping) {
+        bool in_touch = take_turn(self);
+        if (in_touch != atomic_exchange(self->settings.in_touch, in_touch))
+            tell(self,
+                 json_pack("{so?}", "say",
+                           in_touch ? json_string("etcd is back.")
+                                    : json_sprintf("%s. The sound goes on, and edits are refused.", self->why.text)));
+        if (!in_touch) realtime_sleep_until(realtime_now_ns() + RETRY_NS);
+    }
+    return NULL;
+}
+
+liaison *liaison_start(const liaison_settings *settings, problem *why) {
+    liaison *self = malloc(sizeof *self);
+    if (!self) {
+        problem_out_of_memory(why);
+        return NULL;
+    }
+    *self = (liaison){*settings, .lock = PTHREAD_MUTEX_INITIALIZER, .news = json_array(), .held = json_object()};
+    snprintf(self->id, sizeof self->id, "%08x%08x", randombytes_random(), randombytes_random());
+    self->map.own_id = liaison_own_id(self);
+    problem_out_of_memory(&self->why);
+    if ((self->link = etcd_open(settings->etcd, &self->why)) && (*settings->in_touch = take_turn(self)))
+        self->started = pthread_create(&self->thread, NULL, run, self) == 0;
+    if (self->started) return self;
+    *why = self->why;
+    liaison_stop(self);
+    return NULL;
+}
+
+void liaison_stop(liaison *self) {
+    if (!self) return;
+    self->stopping = true;
+    if (self->started) pthread_join(self->thread, NULL);
+    give_up_lease(self);
+    etcd_close(self->link);
+    directory_free(&self->map);
+    json_decref(json_pack("[ooo?]", self->news, self->held, self->orphans));
+    free(self);
+}
+
+json_t *liaison_own_id(const liaison *self) {
+    return json_string(self->id);
+}
+
+json_t *liaison_take_news(liaison *self) {
+    pthread_mutex_lock(&self->lock);
+    json_t *news = self->news;
+    self->news = json_array();
+    pthread_mutex_unlock(&self->lock);
+    return news;
+}
+
+void liaison_set_draining(liaison *self, bool draining) {
+    self->draining = draining;
+}
+
+void liaison_release_rooms(liaison *self) {
+    self->releasing = true;
+}

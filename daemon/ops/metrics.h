@@ -1,0 +1,10 @@
+/* The daemon's figures in Prometheus's text format. They hold no name and no secret. Control thread. */
+#pragma once
+
+#include "daemon/audio/audio_thread.h"
+#include "daemon/house/house.h"
+#include "daemon/store/store_queue.h"
+
+#include <stdio.h>
+
+void metrics_write(FILE *out, const house *home, const tick_counts *ticks, const store_queue *saving);

@@ -1,0 +1,17 @@
+# Run by `cmake --install`: writes the prefix into the systemd units, and leaves a configuration that is there alone.
+get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}" ABSOLUTE)
+set(bin "${prefix}/${BINDIR}")
+set(etc "${prefix}/etc/risers")
+if(prefix STREQUAL /usr)
+    set(etc /etc/risers)
+endif()
+
+set(unit risers-singer@.service)
+if(PART STREQUAL server)
+    set(unit risersd.service)
+    if(NOT EXISTS "$ENV{DESTDIR}${etc}/risersd.conf")
+        file(INSTALL "${FROM}/risersd.conf" DESTINATION "${etc}")
+    endif()
+endif()
+configure_file("${FROM}/${unit}.in" "${SCRATCH}/${unit}" @ONLY)
+file(INSTALL "${SCRATCH}/${unit}" DESTINATION "${prefix}/lib/systemd/system")

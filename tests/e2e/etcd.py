@@ -1,0 +1,54 @@
+"""Debian's real etcd on loopback."""
+
+import socket
+import subprocess
+import time
+
+
+def free_ports(count):
+    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
+    ports = [each.getsockname()[1] for each in sockets]
+    for each in sockets:
+        each.close()
+    return ports
+
+
+class Etcd:
+    def __init__(self, rig, members=1, tls=False):
+        self.rig, ports = rig, free_ports(2 * members)
+        self.urls = [f"http{'s' * tls}://127.0.0.1:{port}" for port in ports[:members]]
+        self.peers = [f"http://127.0.0.1:{port}" for port in ports[members:]]
+        self.tls, self.trust, self.processes = [], [], {}
+        if tls:
+            # With users switched on, etcd's gateway refuses a certificate that has a common name.
+            request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem"
+            rig.run_ok("openssl", *request.split(), "-subj", "/O=test", "-addext", "subjectAltName=IP:127.0.0.1")
+            self.tls = "--cert-file cert.pem --key-file key.pem --trusted-ca-file cert.pem --client-cert-auth".split()
+            self.trust = "--cacert cert.pem --cert cert.pem --key key.pem".split()
+        self.start()
+
+    def start(self):
+        cluster = ",".join(f"m{index}={peer}" for index, peer in enumerate(self.peers))
+        for index, (url, peer) in enumerate(zip(self.urls, self.peers)):
+            if index in self.processes and self.processes[index].poll() is None:
+                continue
+            words = f"""--name m{index} --data-dir etcd{index} --listen-client-urls {url} --advertise-client-urls {url}
+                --listen-peer-urls {peer} --initial-advertise-peer-urls {peer} --initial-cluster {cluster}"""
+            process = self.rig.start("etcd", *words.split(), *self.tls, stderr=subprocess.DEVNULL)
+            self.processes[index] = process
+            self.rig.addCleanup(process.kill)
+        for _ in range(100):
+            if self.control("get", "a", check=False).returncode == 0:
+                return
+            time.sleep(0.1)
+        self.rig.fail("etcd did not start")
+
+    def kill(self, *members):
+        for index in members or self.processes:
+            self.processes[index].kill()
+            self.processes[index].wait()
+
+    def control(self, *words, check=True):
+        command = ["etcdctl", "--endpoints", ",".join(self.urls), *self.trust, *words]
+        env = {"PATH": self.rig.env["PATH"], "ETCDCTL_API": "3"}
+        return subprocess.run(command, cwd=self.rig.folder, env=env, capture_output=True, text=True, check=check)

@@ -1,0 +1,123 @@
+"""What whoever runs a server does."""
+
+import json
+import re
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+from measurements import wav_bytes
+from peer import altered_invite
+from rig import Rig, tone
+
+DEPLOY = Path(__file__).parents[2] / "deploy"
+
+
+class Configuration(Rig):
+    def test_the_shipped_file_and_every_line_that_it_suggests_are_understood(self):
+        text = (DEPLOY / "risersd.conf").read_text()
+        (self.folder / "all.conf").write_text(re.sub(r"(?m)^#(?=\w)", "", text))
+        self.assert_refused(1, "etcd-password: No such file", "risersd", "--config", "all.conf", "links")
+        self.start_daemon("--config", DEPLOY / "risersd.conf")
+        self.assertTrue((self.folder / "data/risers.db").exists())
+
+    def test_a_file_from_windows_is_read_and_a_fault_names_its_line(self):
+        (self.folder / "a.conf").write_text("# Chör\r\n\r\nURL = “https://choir.example.org” # ours\r\n", "utf-16")
+        self.start_daemon("--config", "a.conf")
+        self.assertTrue(self.invite.startswith("https://choir.example.org/join#"))
+        for line, reason in (
+            ("prot = 1", 'there is no option "prot"'),
+            ("port = 70000", "port is a whole number from 0 to 65535"),
+            ("port 1", "write an option, = and its value"),
+            ("threads = 1", "threads is set on line 1 already"),
+            ("url = choir.example.org", "url takes an address"),
+            ("cert = a.pem", "cert and --key go together"),
+            ('host = "a', "the quotes"),
+            ("json = perhaps", "json is yes or no"),
+        ):
+            (self.folder / "b.conf").write_text(f"threads = 2\n\n{line}\n")
+            self.assert_refused(1, "b.conf: line 3: " + reason, "risersd", "--config", "b.conf")
+
+
+class Running(Rig):
+    def test_health_and_metrics_hold_no_name_or_secret(self):
+        self.start_daemon()
+        self.assertEqual(self.get("/health"), (200, '{"status": "ok"}\n'))
+        ada = self.sing("Adalind", 440, 60)
+        self.finish(self.sing("Ben", 440, 1, invite=altered_invite(self.invite, 50)), 1)
+        self.until(lambda: "risers_singers 1\n" in self.get("/metrics")[1])
+        text = self.get("/metrics")[1]
+        subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
+        figures = {line.split()[0]: float(line.split()[1]) for line in text.splitlines() if line[0] != "#"}
+        self.assertGreater(figures["risers_tick_seconds_count"], 100)
+        self.assertGreater(figures["risers_tick_seconds_sum"], 0)
+        self.assertGreaterEqual(figures['risers_refusals_total{reason="wrong_secret"}'], 3)
+        self.assertNotRegex(text, "Adalind|main|" + self.invite[-20:])
+        wanted = set(re.findall(r"risers_\w+", (DEPLOY / "alerts.yml").read_text())) - {"risers_etcd_up"}
+        self.assertLessEqual(wanted, {name.split("{")[0] for name in figures})
+        self.end(ada)
+
+    def test_systemd_is_told_and_a_reload_takes_new_options_unless_they_are_wrong(self):
+        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+            systemd.bind(str(self.folder / "notify"))
+            systemd.settimeout(20)
+            self.env.update(NOTIFY_SOCKET=systemd.getsockname(), WATCHDOG_USEC="300000")
+            config = self.folder / "a.conf"
+            config.write_text("host = one.example.org\n")
+            self.start_daemon("--config", config)
+            self.assertEqual([systemd.recv(99) for _ in range(3)], [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"])
+            for text in ("host = two.example.org\n", "host: three.example.org\n"):
+                config.write_text(text)
+                self.daemon.send_signal(signal.SIGUSR1)
+                self.until(lambda: systemd.recv(99) == b"READY=1")
+                self.assertIn("two.example.org", self.api("general_invite")["link"])
+            self.daemon.terminate()
+            self.until(lambda: systemd.recv(99) == b"STOPPING=1")
+        self.assertIn("a.conf: line 1", self.finish(self.daemon)[1])
+
+    def test_an_operator_gets_their_link_again_or_a_new_one(self):
+        self.assert_refused(1, "No such file", "risersd", "--data", "data", "links")
+        self.start_daemon()
+        verb = lambda name: json.loads(self.run_ok("risersd", "--data", "data", "--json", name))
+        self.assertEqual(verb("links"), self.ready)
+        fresh = verb("new-operator")
+        self.until(lambda: self.answers("rooms", fresh["operator"]))
+        self.assertEqual(self.post("rooms", link=self.ready["operator"])[0], 401)
+        self.assertEqual(fresh["invite"], self.invite)
+
+    def test_backup_and_restore_while_someone_sings(self):
+        self.start_daemon()
+        admin = "risersd", "--data", "data"
+        ada = self.sing("Ada", 440, 60)
+        self.until(lambda: self.places())
+        self.assertEqual(self.post("upload_track?name=Kyrie", wav_bytes(tone(440)))[0], 200)
+        self.api("record", action="start", name="Take")
+        self.api("record", action="stop")
+        self.run_ok(*admin, "backup", "backup")
+        self.api("place", singer="Ada", x=4)
+        self.run_ok(*admin, "backup", "backup")
+        before = self.api("show"), self.api("tracks"), self.api("takes")
+        self.assert_refused(1, "something other than a backup", *admin, "backup", "data")
+
+        self.api("delete_track", track="Kyrie")
+        self.api("delete_take", take="Take")
+        self.enrol(Ben="Bass")
+        (self.folder / "broken").mkdir()
+        (self.folder / "broken/risers.db").write_bytes((self.folder / "backup/risers.db").read_bytes()[:5000])
+        self.assert_refused(1, "damaged", *admin, "restore", "broken")
+        self.assertIn("Ben", self.places())
+        self.run_ok(*admin, "restore", "backup")
+        self.until(lambda: self.answers("show") == before[0])
+        self.assertEqual((self.api("tracks"), self.api("takes")), before[1:])
+        self.assertEqual(len(list((self.folder / "data/tracks").iterdir())), 1)
+        ada.terminate()
+        self.assertEqual(self.result(ada)["x"], 4)
+
+        # What a restore replaces is kept, and a database that is beyond repair does not stand in the way.
+        self.stop_daemon()
+        (aside,) = (self.folder / "data").glob("before-restore-*")
+        (self.folder / "data/risers.db").write_bytes(b"rubbish" * 999)
+        self.run_ok(*admin, "restore", aside)
+        self.start_daemon()
+        self.assertIn("Ben", self.places())
