@@ -12,7 +12,8 @@ add_dependencies(risers_measured risers-convert)
 risers_library(risers_house
     audio/attendee.c audio/channel.c audio/crew.c audio/guard.c audio/headroom.c audio/pipe.c audio/reel.c audio/spool.c audio/stage.c
     guide/cue_sheet.c guide/deck.c guide/player.c guide/upload.c
-    house/casting.c house/directory.c house/door.c house/guide.c house/house.c house/presence.c house/rehearsal.c house/wardrobe.c
+    house/casting.c house/directory.c house/door.c house/guide.c house/house.c house/presence.c house/rehearsal.c
+    house/stored.c house/wardrobe.c
     measured/audition.c measured/delivery.c
     record/file_name.c record/shelf.c record/stems.c record/take.c)
 target_link_libraries(risers_house PUBLIC risers_room risers_files risers_measured)
@@ -31,8 +32,8 @@ add_custom_command(OUTPUT pages.c DEPENDS ${pages} api/embed.cmake VERBATIM
 risers_library(risers_api
     api/access_commands.c api/commands.c api/connection.c api/desk.c api/download.c api/fleet_commands.c
     api/gate.c api/group_commands.c
-    api/guide_commands.c api/health.c api/http.c api/intonation.c api/library_commands.c api/looking_commands.c
-    api/measured_commands.c
+    api/guide_commands.c api/health.c api/http.c api/http_files.c api/http_reply.c api/intonation.c
+    api/library_commands.c api/looking_commands.c api/measured_commands.c
     api/mix_commands.c api/request.c api/roster_commands.c api/singer_commands.c api/socket.c api/socket_sound.c
     api/sound_commands.c api/stage_commands.c api/ticket.c api/view.c api/web.c ${CMAKE_CURRENT_BINARY_DIR}/pages.c)
 risers_use(risers_api libwebsockets libqrencode)

@@ -30,6 +30,7 @@ struct desk {
     job *queue, *writing, *parked;
     patron *watchers;
     unsigned pulses;
+    json_t *sites; /* as the watchers were last told */
 };
 
 json_t *error_reply(refusal kind, const char *message) {
@@ -75,6 +76,7 @@ static void free_job(job *done) {
 }
 
 void desk_destroy(desk *self) {
+    if (self) json_decref(self->sites);
     free(self);
 }
 
@@ -165,7 +167,16 @@ void desk_room_changed(desk *self, rehearsal *where, json_t *change) {
     free(updates[1]);
 }
 
+static void tell_of_sites(desk *self) {
+    json_t *before = self->sites;
+    self->sites = directory_sites(house_fleet(self->house));
+    for (patron *to = json_equal(before, self->sites) ? NULL : self->watchers; to; to = to->next)
+        notify_one(to, json_pack("{ss sO}", "event", "sites", "sites", self->sites), false);
+    json_decref(before);
+}
+
 void desk_pulse(desk *self, int64_t now_ns) {
+    if (house_fleet(self->house)) tell_of_sites(self);
     bool with_health = self->pulses++ % PULSES_A_HEALTH == 0;
     for (patron *to = self->watchers; to; to = to->next) {
         if (!to->singer && to->watched->count)

@@ -1,200 +1,15 @@
-/* The pages, the files of takes, and one command a request. */
-#include "daemon/api/connection.h"
-#include "daemon/api/pages.h"
-#include "daemon/api/ticket.h"
+/* Reads requests, each with one command at most, and writes what has been queued. */
+#include "daemon/api/http_files.h"
+#include "daemon/api/http_reply.h"
 #include "daemon/guide/upload.h"
 #include "daemon/measured/conversion.h"
 #include "daemon/measured/delivery.h"
 #include "daemon/roster/roster.h"
 
-#include <ctype.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
-enum {
-    WRITE_BYTES = 16384,
-    DOWNLOAD_BYTES = 1 << 16,
-    ANSWER_S = 60,
-    CONVERTING_S = 900,
-    LINGER_S = 2,
-    TARGET_BYTES = 2048
-};
-
-/* A page stays at the daemon that it came from, since moving would cost it the microphone. So in a fleet it must be
-   able to call the others. */
-#define GUARD_HEADERS(calls, resources)                                                                              \
-    "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "             \
-    "media-src 'self'" calls "; connect-src 'self'" calls "; "                                                       \
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'\r\n"            \
-    "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCross-Origin-Opener-Policy: same-origin\r\n" \
-    "Cross-Origin-Embedder-Policy: require-corp\r\nCache-Control: "                                                  \
-    "no-store\r\nCross-Origin-Resource-Policy: " resources "\r\n"
-#define SHARED \
-    "cross-origin\r\nAccess-Control-Allow-Origin: *\r\nAccess-Control-Allow-Headers: Authorization, Content-Type"
-
-static const directory *fleet_of(const connection *self) {
-    return house_fleet(desk_house(self->site->desk));
-}
-
-static bool send_head(connection *self, int status, const char *type, int64_t bytes, const char *more) {
-    char lines[4096];
-    const char *guards = !fleet_of(self)             ? GUARD_HEADERS("", "same-origin")
-                         : self->site->links->secure ? GUARD_HEADERS(" https: wss:", SHARED)
-                                                     : GUARD_HEADERS(" http: ws:", SHARED);
-    int length =
-        snprintf(lines, sizeof lines, "HTTP/1.1 %d %s\r\nContent-Type: %s\r\nContent-Length: %" PRId64 "\r\n%s%s%s\r\n",
-                 status, status < HTTP_STATUS_BAD_REQUEST ? "OK" : "Refused", type, bytes, guards, more,
-                 self->closing ? "Connection: close\r\n" : "");
-    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, ANSWER_S);
-    return connection_queue(self, lines, length);
-}
-
-static void respond(connection *self, int status, const char *type, const void *body, size_t bytes, bool with_body) {
-    if (send_head(self, status, type, (int64_t)bytes, "") && with_body) connection_queue(self, body, bytes);
-}
-
-static void add_escaped(FILE *to, const char *text, const char *plain) {
-    for (; *text; text++)
-        fprintf(to, isalnum((unsigned char)*text) || strchr(plain, *text) ? "%c" : "%%%02X", (unsigned char)*text);
-}
-
-/* The library has decoded the request's path and query, and a redirection needs them as they were. */
-static void note_target(connection *self, const char *path) {
-    char pair[TARGET_BYTES];
-    free(self->target);
-    self->target = NULL;
-    size_t length;
-    FILE *text = open_memstream(&self->target, &length);
-    if (!text) return;
-    add_escaped(text, path, "/._");
-    for (int index = 0; lws_hdr_copy_fragment(self->wsi, pair, sizeof pair, WSI_TOKEN_HTTP_URI_ARGS, index) > 0;
-         index++) {
-        fputc(index ? '&' : '?', text);
-        add_escaped(text, pair, "=._");
-    }
-    fclose(text);
-    if (length >= TARGET_BYTES) self->target[0] = 0;
-}
-
-static void answer_request(patron *from, json_t *tag, int status, json_t *reply) {
-    (void)tag;
-    connection *self = (connection *)from;
-    char *text = json_dumps(reply, VALUE_DUMP_FLAGS), more[LINK_BYTES + TARGET_BYTES + 16] = "";
-    if (!text) {
-        connection_drop(self);
-        return;
-    }
-    const char *site_named = json_string_value(json_object_get(json_object_get(reply, "error"), "site"));
-    if (site_named)
-        snprintf(more, sizeof more, "Location: %.*s%s\r\n", LINK_BYTES, site_named, self->target ? self->target : "");
-    size_t bytes = strlen(text);
-    text[bytes] = '\n';
-    if (send_head(self, status, "application/json", (int64_t)bytes + 1,
-                  status == REFUSED_UNAUTHORIZED ? "WWW-Authenticate: Bearer\r\n" : more))
-        connection_queue(self, text, bytes + 1);
-    free(text);
-}
-
-static void send_on(connection *self, const request *refused) {
-    json_t *reply = refusal_reply(refused);
-    answer_request(&self->patron, NULL, (int)refused->refusal, reply);
-    json_decref(reply);
-}
-
-static void refuse_request(connection *self, refusal kind, const char *message) {
-    json_t *reply = error_reply(kind, message);
-    answer_request(&self->patron, NULL, (int)kind, reply);
-    json_decref(reply);
-}
-
-static const char *type_of(const char *name) {
-    static const char *const types[][2] = {{".html", "text/html; charset=utf-8"},
-                                           {".css", "text/css; charset=utf-8"},
-                                           {".js", "text/javascript; charset=utf-8"},
-                                           {".svg", "image/svg+xml"},
-                                           {".wav", "audio/wav"},
-                                           {".json", "application/json"}};
-    const char *ending = strrchr(name, '.');
-    for (size_t index = 0; ending && index < sizeof types / sizeof *types; index++)
-        if (!strcmp(ending, types[index][0])) return types[index][1];
-    return "application/octet-stream";
-}
-
-/* One range from a first byte on, which is what players and resumed downloads ask for. Any other gets the whole. */
-static bool read_range(connection *self, int64_t bytes) {
-    char value[64], *end;
-    self->download_at = 0;
-    self->download_end = bytes;
-    if (strncmp(connection_header(self, WSI_TOKEN_HTTP_RANGE, value, sizeof value), "bytes=", 6) != 0) return false;
-    int64_t first = strtoll(value + 6, &end, 10), last = *end == '-' && end[1] ? strtoll(end + 1, &end, 10)
-                                                         : *end++ == '-'       ? bytes
-                                                                               : -1;
-    if (first < 0 || first >= bytes || last < first || *end) return false;
-    self->download_at = first;
-    self->download_end = least(last, bytes - 1) + 1;
-    return true;
-}
-
-static void serve_take(connection *self, const char *path, bool with_body) {
-    char folder[PATH_MAX], more[200] = "Accept-Ranges: bytes\r\nContent-Disposition: attachment\r\n";
-    const char *file, *objection = connection_objection(self);
-    self->closing = true;
-    request far = {.house = desk_house(self->site->desk)};
-    const char *named = path + strlen(TICKET_PATH);
-    snprintf(far.room_name, sizeof far.room_name, "%.*s", (int)strcspn(named, "/"), named);
-    if (!house_room(far.house, far.room_name) && !request_lacks_room(&far, far.room_name) && far.site) {
-        send_on(self, &far);
-        return;
-    }
-    if (objection || !ticket_redeem(desk_house(self->site->desk), path, folder, &file) ||
-        !(self->download = download_open(folder, file))) {
-        refuse_request(self, objection ? REFUSED_FORBIDDEN : REFUSED_NOT_FOUND,
-                       objection ? objection : "this link is out of date. Open the take again.");
-        return;
-    }
-    int64_t bytes = download_bytes(self->download);
-    bool partial = read_range(self, bytes);
-    if (partial)
-        snprintf(more + strlen(more), sizeof more - strlen(more),
-                 "Content-Range: bytes %" PRId64 "-%" PRId64 "/%" PRId64 "\r\n", self->download_at,
-                 self->download_end - 1, bytes);
-    send_head(self, partial ? HTTP_STATUS_PARTIAL_CONTENT : HTTP_STATUS_OK, type_of(file),
-              self->download_end - self->download_at, more);
-    if (!with_body) self->download_at = self->download_end;
-}
-
-static void serve_health(connection *self, bool with_body) {
-    char text[200];
-    const char *ailment = self->site->probes.ailment(self->site->probes.context);
-    int length = snprintf(text, sizeof text, "{\"status\": \"%s\"}\n", ailment ? ailment : "ok");
-    respond(self, ailment ? REFUSED_UNAVAILABLE : HTTP_STATUS_OK, "application/json", text, length, with_body);
-}
-
-static void serve_metrics(connection *self, bool with_body) {
-    char *text = NULL;
-    size_t length;
-    FILE *out = open_memstream(&text, &length);
-    if (out) self->site->probes.write_metrics(self->site->probes.context, out);
-    if (out && fclose(out) == 0)
-        respond(self, HTTP_STATUS_OK, "text/plain; version=0.0.4", text, length, with_body);
-    else
-        connection_drop(self);
-    free(text);
-}
-
-static void serve_page(connection *self, const char *path, bool with_body) {
-    const char *name = !strcmp(path, "/conduct")                      ? "conduct.html"
-                       : !strcmp(path, "/tests")                      ? "tests.html"
-                       : !strcmp(path, "/join") || !strcmp(path, "/") ? "join.html"
-                                                                      : path + (*path == '/');
-    const page *found = pages;
-    while (found->name && strcmp(found->name, name) != 0) found++;
-    if (found->name)
-        respond(self, HTTP_STATUS_OK, type_of(name), found->bytes, found->length, with_body);
-    else
-        respond(self, HTTP_STATUS_NOT_FOUND, "text/plain", "No such page.\n", 14, with_body);
-}
+enum { WRITE_BYTES = 16384, DOWNLOAD_BYTES = 1 << 16, CONVERTING_S = 900, LINGER_S = 2 };
 
 static const struct {
     size_t bytes;
@@ -215,7 +30,7 @@ static void submit(connection *self) {
     problem why;
     json_t *arguments = which->body == BODY_ARGUMENTS ? connection_take_json(self, &why) : json_object();
     if (!arguments) {
-        refuse_request(self, REFUSED_INVALID, why.text);
+        http_refuse(self, REFUSED_INVALID, why.text);
         return;
     }
     json_object_update(arguments, self->query);
@@ -223,8 +38,8 @@ static void submit(connection *self) {
                       (errand *)self->upload, NULL};
     self->input = NULL;
     self->upload = NULL;
-    self->patron.answer = answer_request;
-    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, with.upload ? CONVERTING_S : ANSWER_S);
+    self->patron.answer = http_answer;
+    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, with.upload ? CONVERTING_S : HTTP_ANSWER_S);
     desk_submit(self->site->desk, &self->patron, which, arguments, NULL, with, false);
     json_decref(arguments);
 }
@@ -236,7 +51,7 @@ static bool take_body(connection *self, const void *data, size_t bytes) {
     errand_release((errand *)self->upload);
     self->upload = NULL;
     self->command = NULL;
-    refuse_request(self, REFUSED_UNAVAILABLE, why.text);
+    http_refuse(self, REFUSED_UNAVAILABLE, why.text);
     return true;
 }
 
@@ -294,7 +109,7 @@ static bool sends_upload_on(connection *self) {
     identify(asked.house, &self->patron.pass, &asked.who);
     if (command_choose_room(self->command, &asked) || !asked.site) return false;
     self->command = NULL;
-    send_on(self, &asked);
+    http_send_on(self, &asked);
     return true;
 }
 
@@ -304,16 +119,14 @@ static void begin_request(connection *self, const char *path) {
          get = lws_hdr_total_length(self->wsi, WSI_TOKEN_GET_URI);
     unsigned long long body_bytes =
         strtoull(connection_header(self, WSI_TOKEN_HTTP_CONTENT_LENGTH, value, sizeof value), NULL, 10);
-    if (fleet_of(self)) note_target(self, path);
-    if (fleet_of(self) && lws_hdr_total_length(self->wsi, WSI_TOKEN_OPTIONS_URI) && !body_bytes) {
-        respond(self, HTTP_STATUS_OK, "text/plain", "", 0, false);
+    bool in_fleet = house_fleet(desk_house(self->site->desk));
+    if (in_fleet) http_note_target(self, path);
+    if (in_fleet && lws_hdr_total_length(self->wsi, WSI_TOKEN_OPTIONS_URI) && !body_bytes) {
+        http_respond(self, HTTP_STATUS_OK, "text/plain", "", 0, false);
         return;
     }
     if ((peek || get) && !body_bytes && strncmp(path, "/api/", 5) != 0) {
-        if (!strcmp(path, "/health") || !strcmp(path, "/metrics"))
-            (path[1] == 'h' ? serve_health : serve_metrics)(self, get);
-        else
-            (strncmp(path, TICKET_PATH, strlen(TICKET_PATH)) == 0 ? serve_take : serve_page)(self, path, get);
+        http_serve_file(self, path, get);
         return;
     }
     self->closing = true;
@@ -324,7 +137,7 @@ static void begin_request(connection *self, const char *path) {
     if (!kind && self->command->body >= BODY_TRACK && (kind = begin_upload(self, &why))) message = why.text;
     if (kind) {
         self->command = NULL;
-        refuse_request(self, kind, message);
+        http_refuse(self, kind, message);
     } else if (body_bytes == 0) {
         submit(self);
     }
@@ -336,7 +149,7 @@ static int write_download(connection *self) {
                                  least(DOWNLOAD_BYTES, self->download_end - self->download_at));
     if (bytes == 0 || lws_write(self->wsi, piece + LWS_PRE, bytes, LWS_WRITE_HTTP) < 0) return -1;
     self->download_at += (int64_t)bytes;
-    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, ANSWER_S);
+    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, HTTP_ANSWER_S);
     return lws_callback_on_writable(self->wsi) < 0;
 }
 

@@ -12,12 +12,7 @@ static bool hello_command(request *asked) {
     json_object_update_new(asked->result,
                            json_pack("{si ss ss ss? so}", "api", API_VERSION, "version", RISERS_VERSION, "role", as,
                                      "room", asked->room ? asked->room_name : NULL, "commands", commands_for(own)));
-    const directory *map = house_fleet(asked->house);
-    const char *id;
-    json_t *sites = json_array(), *daemon;
-    json_object_foreach (map ? directory_list(map, DAEMONS) : NULL, id, daemon)
-        json_array_append(sites, json_object_get(daemon, "site"));
-    request_answer(asked, "sites", sites);
+    request_answer(asked, "sites", directory_sites(house_fleet(asked->house)));
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "daemon/fleet/fleet.h"
 
 #include "daemon/fleet/etcd_store.h"
+#include "daemon/house/stored.h"
 #include "protocol/terminal/terminal.h"
 
 #include <netdb.h>

@@ -105,6 +105,14 @@ address_list directory_others(const directory *self) {
     return found;
 }
 
+json_t *directory_sites(const directory *self) {
+    const char *id;
+    json_t *sites = json_array(), *daemon;
+    json_object_foreach (self ? directory_list(self, DAEMONS) : NULL, id, daemon)
+        json_array_append(sites, json_object_get(daemon, "site"));
+    return sites;
+}
+
 bool directory_has_relief(const directory *self) {
     const char *id;
     json_t *daemon;

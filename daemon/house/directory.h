@@ -42,6 +42,8 @@ const char *daemon_site(const json_t *daemon);
 void daemon_addresses(const json_t *daemon, address_list *list);
 /* Of the other daemons, from the one after this on. */
 address_list directory_others(const directory *self);
+/* A new list of every daemon's site; empty without a fleet. */
+json_t *directory_sites(const directory *self);
 /* Whether any other daemon takes rooms. */
 bool directory_has_relief(const directory *self);
 

@@ -1,6 +1,7 @@
 #include "daemon/house/house.h"
 
 #include "daemon/house/casting.h"
+#include "daemon/house/stored.h"
 #include "daemon/record/shelf.h"
 
 #include <sodium.h>
@@ -306,39 +307,8 @@ int64_t house_attend(house *self, int64_t now_ns) {
     return answered == CALLERS_A_TURN ? now_ns : least(again_ns, self->clear_visitors_ns);
 }
 
-json_t *house_founding(void) {
-    noise_prepare();
-    const key secret = key_random();
-    const pass operator_pass = pass_random();
-    return json_pack("{s{so so} so}", "", "key", hex_write(&secret, sizeof secret), "operator",
-                     hex_write(&operator_pass, sizeof(pass)), MAIN_ROOM, room_furnish());
-}
-
-bool house_read_keys(json_t *stored, key_pair *identity, pass *operator_pass, problem *why) {
-    const json_t *own = json_object_get(stored, "");
-    key secret;
-    if (!hex_read(json_object_get(own, "key"), &secret, sizeof secret) ||
-        !hex_read(json_object_get(own, "operator"), operator_pass, sizeof(pass)))
-        return problem_set(why, "the daemon's keys are missing.");
-    *identity = key_pair_from(&secret);
-    return true;
-}
-
-static bool check_room(const char *name, json_t *records, problem *why) {
-    return (room_check_records(records, why) && room_check_entries(records, why)) ||
-           problem_locate(why, "room %s", name);
-}
-
-bool house_check_stored(json_t *stored, problem *why) {
-    const char *name;
-    json_t *records;
-    json_object_foreach (stored, name, records)
-        if (*name && !check_room(name, records, why)) return false;
-    return house_read_keys(stored, &(key_pair){0}, &(pass){0}, why);
-}
-
 bool house_take_room(house *self, const char *name, json_t *records, int64_t now_ns, problem *why) {
-    rehearsal *where = check_room(name, records, why) ? add_room(self, name, why) : NULL;
+    rehearsal *where = house_check_room(name, records, why) ? add_room(self, name, why) : NULL;
     if (!where) return false;
     self->clear_visitors_ns = now_ns + VISITORS_WAIT_NS;
     room_apply(where->room, records);

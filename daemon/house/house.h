@@ -26,11 +26,6 @@ typedef struct house_hooks {
     const directory *fleet; /* NULL for a daemon that is by itself */
 } house_hooks;
 
-/* What a first daemon stores: its keys, and the main room. */
-json_t *house_founding(void);
-bool house_read_keys(json_t *stored, key_pair *identity, pass *operator_pass, problem *why);
-bool house_check_stored(json_t *stored, problem *why);
-
 /* `stored` holds each room's records under its name. What a new house needs is made, and saved through the hook. */
 house *house_open(json_t *stored, house_hooks hooks, int64_t now_ns, problem *why);
 /* Once the audio thread has stopped. */

@@ -2,6 +2,7 @@
 
 #include "daemon/fleet/etcd_store.h"
 #include "daemon/house/house.h"
+#include "daemon/house/stored.h"
 #include "daemon/ops/backup.h"
 #include "daemon/ops/links.h"
 #include "daemon/store/sqlite_store.h"

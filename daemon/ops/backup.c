@@ -2,6 +2,7 @@
 
 #include "daemon/audio/spool.h"
 #include "daemon/house/house.h"
+#include "daemon/house/stored.h"
 #include "daemon/store/sqlite_store.h"
 #include "dsp/files/folder.h"
 

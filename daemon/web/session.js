@@ -174,6 +174,7 @@ export class Session {
       return this.#lose(REFERRED_MS);
     }
     call?.resolve(message);
+    if (message.event === "sites") route.sites = message.sites;
     if (!message.event || !this.state) return;
     if (message.event === "levels") return this.onLevels(message.levels);
     applyEvent(this.state, message);

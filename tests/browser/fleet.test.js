@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fitTone, heldNote } from "./measure.js";
 import { startRig, until, writeNote } from "./rig.js";
 import { isIn, joinByLink, listenTo, singOnFiles } from "./singing.js";
@@ -42,6 +43,8 @@ test("pages are sent on to the holder, and outlive it and the daemon that they c
   await page.getByText("The connection has dropped").waitFor();
   await hearEachOther();
   await rig.startDaemon();
+  // The sound's worker hears of the new daemon with its next news.
+  await sleep(2000);
   origin.kill();
   await until(() => sites()[0] === new URL(rig.invite).origin);
   await hearEachOther();

@@ -1,0 +1,90 @@
+#include "daemon/api/http_reply.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { TARGET_BYTES = 2048 };
+
+/* A page stays at the daemon that it came from, since moving would cost it the microphone. So in a fleet it must be
+   able to call the others. */
+#define GUARD_HEADERS(calls, resources)                                                                              \
+    "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "             \
+    "media-src 'self'" calls "; connect-src 'self'" calls "; "                                                       \
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'\r\n"            \
+    "X-Content-Type-Options: nosniff\r\nReferrer-Policy: no-referrer\r\nCross-Origin-Opener-Policy: same-origin\r\n" \
+    "Cross-Origin-Embedder-Policy: require-corp\r\nCache-Control: "                                                  \
+    "no-store\r\nCross-Origin-Resource-Policy: " resources "\r\n"
+#define SHARED \
+    "cross-origin\r\nAccess-Control-Allow-Origin: *\r\nAccess-Control-Allow-Headers: Authorization, Content-Type"
+
+bool http_send_head(connection *self, int status, const char *type, int64_t bytes, const char *more) {
+    char lines[4096];
+    const char *guards = !house_fleet(desk_house(self->site->desk)) ? GUARD_HEADERS("", "same-origin")
+                         : self->site->links->secure                ? GUARD_HEADERS(" https: wss:", SHARED)
+                                                                    : GUARD_HEADERS(" http: ws:", SHARED);
+    int length =
+        snprintf(lines, sizeof lines, "HTTP/1.1 %d %s\r\nContent-Type: %s\r\nContent-Length: %" PRId64 "\r\n%s%s%s\r\n",
+                 status, status < HTTP_STATUS_BAD_REQUEST ? "OK" : "Refused", type, bytes, guards, more,
+                 self->closing ? "Connection: close\r\n" : "");
+    lws_set_timeout(self->wsi, PENDING_TIMEOUT_USER_OK, HTTP_ANSWER_S);
+    return connection_queue(self, lines, length);
+}
+
+void http_respond(connection *self, int status, const char *type, const void *body, size_t bytes, bool with_body) {
+    if (http_send_head(self, status, type, (int64_t)bytes, "") && with_body) connection_queue(self, body, bytes);
+}
+
+static void add_escaped(FILE *to, const char *text, const char *plain) {
+    for (; *text; text++)
+        fprintf(to, isalnum((unsigned char)*text) || strchr(plain, *text) ? "%c" : "%%%02X", (unsigned char)*text);
+}
+
+/* The library has decoded the request's path and query, and a redirection needs them as they were. */
+void http_note_target(connection *self, const char *path) {
+    char pair[TARGET_BYTES];
+    free(self->target);
+    self->target = NULL;
+    size_t length;
+    FILE *text = open_memstream(&self->target, &length);
+    if (!text) return;
+    add_escaped(text, path, "/._");
+    for (int index = 0; lws_hdr_copy_fragment(self->wsi, pair, sizeof pair, WSI_TOKEN_HTTP_URI_ARGS, index) > 0;
+         index++) {
+        fputc(index ? '&' : '?', text);
+        add_escaped(text, pair, "=._");
+    }
+    fclose(text);
+    if (length >= TARGET_BYTES) self->target[0] = 0;
+}
+
+void http_answer(patron *from, json_t *tag, int status, json_t *reply) {
+    (void)tag;
+    connection *self = (connection *)from;
+    char *text = json_dumps(reply, VALUE_DUMP_FLAGS), more[LINK_BYTES + TARGET_BYTES + 16] = "";
+    if (!text) {
+        connection_drop(self);
+        return;
+    }
+    const char *site_named = json_string_value(json_object_get(json_object_get(reply, "error"), "site"));
+    if (site_named)
+        snprintf(more, sizeof more, "Location: %.*s%s\r\n", LINK_BYTES, site_named, self->target ? self->target : "");
+    size_t bytes = strlen(text);
+    text[bytes] = '\n';
+    if (http_send_head(self, status, "application/json", (int64_t)bytes + 1,
+                       status == REFUSED_UNAUTHORIZED ? "WWW-Authenticate: Bearer\r\n" : more))
+        connection_queue(self, text, bytes + 1);
+    free(text);
+}
+
+void http_send_on(connection *self, const request *refused) {
+    json_t *reply = refusal_reply(refused);
+    http_answer(&self->patron, NULL, (int)refused->refusal, reply);
+    json_decref(reply);
+}
+
+void http_refuse(connection *self, refusal kind, const char *message) {
+    json_t *reply = error_reply(kind, message);
+    http_answer(&self->patron, NULL, (int)kind, reply);
+    json_decref(reply);
+}
