@@ -80,7 +80,7 @@ function(risers_outside_tests folder pattern)
 endfunction()
 
 risers_outside_tests(browser NAME.test.js fleet listening looks pages timing)
-risers_outside_tests(e2e test_NAME access api bad_input measured operations render roster socket_sound)
+risers_outside_tests(e2e test_NAME access api bad_input limits measured operations render roster socket_sound)
 get_property(untimed DIRECTORY PROPERTY TESTS)
 set_tests_properties(browser_looks sim_networks PROPERTIES COST 100)
 

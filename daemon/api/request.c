@@ -28,10 +28,11 @@ bool request_send_on(request *asked, const char *site) {
 }
 
 bool request_lacks_room(request *asked, const char *name) {
-    const directory *map = house_fleet(asked->house);
-    return map && directory_find(map, ROOMS, name)
-               ? request_send_on(asked, daemon_site(directory_holder(map, name)))
-               : REFUSE(asked, REFUSED_NOT_FOUND, "there is no room \"%.60s\".", name);
+    directory *map = house_fleet(asked->house);
+    if (!map || !directory_find(map, ROOMS, name))
+        return REFUSE(asked, REFUSED_NOT_FOUND, "there is no room \"%.60s\".", name);
+    directory_want(map, name);
+    return request_send_on(asked, daemon_site(directory_holder(map, name)));
 }
 
 bool request_await(request *asked, errand *work, void (*then)(request *asked)) {

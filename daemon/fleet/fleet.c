@@ -98,6 +98,8 @@ bool fleet_attend(fleet *self, house *home, store_queue *saving, int64_t now_ns)
     self->map.in_touch = self->in_touch;
     house_follow_fleet(home, now_ns);
 
+    liaison_want(self->liaison, self->map.wanted);
+    json_object_clear(self->map.wanted);
     liaison_set_draining(self->liaison, house_is_draining(home));
     if (house_is_draining(home)) drain(self, home, saving, now_ns);
     if (self->in_touch && now_ns - self->retried_ns > SECOND_NS) {

@@ -16,8 +16,12 @@
 enum { LEASE_S = 5, POLL_MS = 50 };
 #define BEAT_NS SECOND_NS
 #define RETRY_NS (250 * MILLISECOND_NS)
-/* The daemon that a room falls to may have died too. After this long, anyone takes it. */
-#define ORPHAN_NS (2 * SECOND_NS)
+/* The daemon that a room falls to may have died too, or have hundreds to claim. After this long anyone takes it, and
+   much sooner if someone is waiting for it. */
+#define ORPHAN_NS (30 * SECOND_NS)
+#define WANTED_ORPHAN_NS SECOND_NS
+/* Of claiming, before it looks again at who is waiting. */
+#define TURN_NS (100 * MILLISECOND_NS)
 
 struct liaison {
     liaison_settings settings;
@@ -25,8 +29,8 @@ struct liaison {
     pthread_t thread;
     bool started;
     _Atomic bool stopping, draining, releasing;
-    pthread_mutex_t lock; /* of the news */
-    json_t *news;
+    pthread_mutex_t lock; /* of these two */
+    json_t *news, *wanted;
 
     /* The thread's own. */
     etcd *link;
@@ -160,22 +164,46 @@ static bool claim(liaison *self, const char *room_name) {
     return true;
 }
 
-static bool claim_rooms(liaison *self) {
-    json_t *assigned = directory_assign(&self->map), *orphans = json_object(), *daemon;
-    int64_t now_ns = realtime_now_ns();
+/* Notes since when each room has had no holder, and which of them someone is waiting for. */
+static void note_orphans(liaison *self, json_t *assigned, int64_t now_ns) {
+    json_t *orphans = json_object(), *value;
     const char *room_name;
-    bool sound = true;
-    json_object_foreach (assigned, room_name, daemon) {
+    void *next;
+    json_object_foreach (assigned, room_name, value) {
         int64_t since_ns = json_integer_value(json_object_get(self->orphans, room_name));
         json_object_set_new(orphans, room_name, json_integer(since_ns ? since_ns : now_ns));
-        bool falls_here = json_equal(daemon, self->map.own_id) || (since_ns && now_ns - since_ns > ORPHAN_NS);
-        if (sound && falls_here && !self->draining && !self->stopping && !json_object_get(self->held, room_name) &&
-            json_object_size(self->held) < ROOMS_MOST)
-            sound = keep_lease(self) && claim(self, room_name);
     }
-    json_decref(assigned);
     json_decref(self->orphans);
     self->orphans = orphans;
+    pthread_mutex_lock(&self->lock);
+    json_object_foreach (self->wanted, room_name, value) directory_want(&self->map, room_name);
+    json_object_clear(self->wanted);
+    pthread_mutex_unlock(&self->lock);
+    json_object_foreach_safe(self->map.wanted, next, room_name, value) if (!json_object_get(assigned, room_name))
+        json_object_del(self->map.wanted, room_name);
+}
+
+static bool claim_some(liaison *self, json_t *rooms, const json_t *assigned, int64_t patience_ns, int64_t now_ns) {
+    const char *room_name;
+    json_t *value;
+    json_object_foreach (rooms, room_name, value) {
+        if (self->draining || self->stopping || json_object_size(self->held) >= ROOMS_MOST ||
+            realtime_now_ns() - now_ns > TURN_NS)
+            break;
+        bool falls_here = json_equal(json_object_get(assigned, room_name), self->map.own_id) ||
+                          now_ns - json_integer_value(json_object_get(self->orphans, room_name)) > patience_ns;
+        if (falls_here && !json_object_get(self->held, room_name) && !claim(self, room_name)) return false;
+    }
+    return true;
+}
+
+static bool claim_rooms(liaison *self) {
+    json_t *assigned = directory_assign(&self->map);
+    int64_t now_ns = realtime_now_ns();
+    note_orphans(self, assigned, now_ns);
+    bool sound = claim_some(self, self->map.wanted, assigned, WANTED_ORPHAN_NS, now_ns) &&
+                 claim_some(self, assigned, assigned, ORPHAN_NS, now_ns);
+    json_decref(assigned);
     return sound;
 }
 
@@ -224,7 +252,8 @@ liaison *liaison_start(const liaison_settings *settings, problem *why) {
         problem_out_of_memory(why);
         return NULL;
     }
-    *self = (liaison){*settings, .lock = PTHREAD_MUTEX_INITIALIZER, .news = json_array(), .held = json_object()};
+    *self = (liaison){*settings, .lock = PTHREAD_MUTEX_INITIALIZER, .news = json_array(), .wanted = json_object(),
+                      .held = json_object()};
     snprintf(self->id, sizeof self->id, "%08x%08x", randombytes_random(), randombytes_random());
     self->map.own_id = liaison_own_id(self);
     problem_out_of_memory(&self->why);
@@ -243,7 +272,7 @@ void liaison_stop(liaison *self) {
     give_up_lease(self);
     etcd_close(self->link);
     directory_free(&self->map);
-    json_decref(json_pack("[ooo?]", self->news, self->held, self->orphans));
+    json_decref(json_pack("[oooo?]", self->news, self->wanted, self->held, self->orphans));
     free(self);
 }
 
@@ -257,6 +286,12 @@ json_t *liaison_take_news(liaison *self) {
     self->news = json_array();
     pthread_mutex_unlock(&self->lock);
     return news;
+}
+
+void liaison_want(liaison *self, json_t *rooms) {
+    pthread_mutex_lock(&self->lock);
+    json_object_update(self->wanted, rooms);
+    pthread_mutex_unlock(&self->lock);
 }
 
 void liaison_set_draining(liaison *self, bool draining) {

@@ -32,6 +32,9 @@ json_t *liaison_own_id(const liaison *self);
      {"say": text} */
 json_t *liaison_take_news(liaison *self);
 
+/* Those rooms, the keys of the object, are claimed before the rest. */
+void liaison_want(liaison *self, json_t *rooms);
+
 /* While it is draining it claims nothing. */
 void liaison_set_draining(liaison *self, bool draining);
 /* Once the daemon has let go of every room. */

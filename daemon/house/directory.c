@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What a choir is reckoned to take, in tenths of a core, when many rooms are dealt out at once. */
-enum { ROOM_COST = 3 };
+/* A room that is empty now will not always be, so so many are reckoned to take a tenth of a core. */
+enum { ROOMS_A_TENTH = 2 };
 
 void directory_apply(directory *self, json_t *changes, bool afresh) {
     if (!self->kinds) self->kinds = json_object();
@@ -24,6 +24,13 @@ void directory_apply(directory *self, json_t *changes, bool afresh) {
 void directory_free(directory *self) {
     json_decref(self->kinds);
     json_decref(self->own_id);
+    json_decref(self->wanted);
+}
+
+void directory_want(directory *self, const char *room_name) {
+    if (directory_find(self, HOLDERS, room_name)) return;
+    if (!self->wanted) self->wanted = json_object();
+    json_object_set_new(self->wanted, room_name, json_true());
 }
 
 json_t *directory_list(const directory *self, const char *kind) {
@@ -126,12 +133,11 @@ typedef struct candidate {
     int spare, rooms;
 } candidate;
 
-/* The most headroom first, and among equals the fewest rooms. */
+/* The most headroom first. */
 static int by_merit(const void *a, const void *b) {
     const candidate *one = a, *other = b;
-    return one->spare != other->spare   ? other->spare - one->spare
-           : one->rooms != other->rooms ? one->rooms - other->rooms
-                                        : strcmp(one->id, other->id);
+    int lead = (other->spare - one->spare) * ROOMS_A_TENTH - (other->rooms - one->rooms);
+    return lead ? lead : strcmp(one->id, other->id);
 }
 
 static int by_name(const void *a, const void *b) {
@@ -163,7 +169,6 @@ json_t *directory_assign(const directory *self) {
     for (size_t index = 0; index < orphan_count && count > 0; index++) {
         qsort(candidates, count, sizeof *candidates, by_merit);
         json_object_set_new(assigned, orphans[index], json_string(candidates->id));
-        candidates->spare -= ROOM_COST;
         if (++candidates->rooms == ROOMS_MOST) *candidates = candidates[--count];
     }
     free(orphans);

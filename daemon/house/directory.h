@@ -16,12 +16,15 @@
 typedef struct directory {
     json_t *own_id;
     json_t *kinds;
-    bool in_touch; /* with etcd; if not, the rest may be out of date */
+    json_t *wanted; /* the rooms that someone is waiting for, as keys; NULL for none */
+    bool in_touch;  /* with etcd; if not, the rest may be out of date */
 } directory;
 
 /* With `afresh` the changes are the whole map. */
 void directory_apply(directory *self, json_t *changes, bool afresh);
 void directory_free(directory *self);
+/* Notes that someone has asked for the room, if nobody holds it. */
+void directory_want(directory *self, const char *room_name);
 
 /* All of one kind, by name; NULL for none. */
 json_t *directory_list(const directory *self, const char *kind);

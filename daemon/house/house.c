@@ -132,7 +132,7 @@ rehearsal *house_find_entry(const house *self, const uint8_t id[INVITE_ID_BYTES]
     return NULL;
 }
 
-const directory *house_fleet(const house *self) {
+directory *house_fleet(const house *self) {
     return self->hooks.fleet;
 }
 
@@ -147,6 +147,7 @@ static bool find_entry(void *context, const uint8_t id[INVITE_ID_BYTES], entry *
 
 static bool refer(void *context, const uint8_t id[INVITE_ID_BYTES], address_list *holder) {
     const char *name = house_find_far_entry(context, id, &(entry){0});
+    if (name) directory_want(house_fleet(context), name);
     if (name) daemon_addresses(directory_holder(house_fleet(context), name), holder);
     return name != NULL;
 }

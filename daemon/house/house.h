@@ -23,7 +23,7 @@ typedef struct house_hooks {
        something else has. */
     void (*changed)(void *context, rehearsal *where, json_t *change);
     void *context;
-    const directory *fleet; /* NULL for a daemon that is by itself */
+    directory *fleet; /* NULL for a daemon that is by itself */
 } house_hooks;
 
 /* `stored` holds each room's records under its name. What a new house needs is made, and saved through the hook. */
@@ -40,7 +40,7 @@ rehearsal *house_room(const house *self, const char *name);
 rehearsal *house_room_at(const house *self, int index);
 rehearsal *house_find_entry(const house *self, const uint8_t id[INVITE_ID_BYTES], entry *found);
 
-const directory *house_fleet(const house *self);
+directory *house_fleet(const house *self);
 /* For an invite of a fleet's room that is not here: gives that room's name. */
 const char *house_find_far_entry(const house *self, const uint8_t id[INVITE_ID_BYTES], entry *found);
 /* A room comes from a store, or goes to another daemon: its singers are told to join again, and nothing is stored. */

@@ -121,7 +121,7 @@ static bool restore(const settings *asked, problem *why) {
         stored && backup_return_files(asked->folder, asked->data_folder, why) &&
         (asked->etcd.urls ? restore_fleet(asked, stored, why) : restore_alone(asked->data_folder, stored, why));
     if (restored)
-        terminal_say("restored %zu rooms. Any that were there before are in %s, under before-restore.",
+        terminal_say("restored the rooms, %zu in all. Any that were there before are in %s, under before-restore.",
                      json_object_size(stored) - 1, asked->data_folder);
     json_decref(stored);
     return restored;
@@ -129,8 +129,8 @@ static bool restore(const settings *asked, problem *why) {
 
 static bool back_up(const settings *asked, json_t *stored, problem *why) {
     if (!backup_write(stored, asked->data_folder, asked->folder, why)) return false;
-    terminal_say("copied %zu rooms to %s. It holds every link: keep it private.", json_object_size(stored) - 1,
-                 asked->folder);
+    terminal_say("copied the rooms, %zu in all, to %s. It holds every link: keep it private.",
+                 json_object_size(stored) - 1, asked->folder);
     return true;
 }
 

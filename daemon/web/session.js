@@ -134,8 +134,7 @@ export class Session {
    */
   #call(command, given) {
     const socket = this.#socket;
-    if (socket?.readyState !== WebSocket.OPEN)
-      return Promise.resolve(NOT_CONNECTED);
+    if (socket?.readyState !== WebSocket.OPEN) return Promise.resolve(NOT_CONNECTED);
     socket.send(JSON.stringify({ room: this.roomName || undefined, ...given, command, id: ++this.#lastId }));
     return new Promise((resolve) => this.#waiting.set(this.#lastId, { command, given, resolve }));
   }

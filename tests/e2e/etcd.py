@@ -1,8 +1,12 @@
-"""Debian's real etcd on loopback."""
+"""Debian's real etcd on loopback, and daemons that share it."""
 
+import json
 import socket
 import subprocess
 import time
+
+import numpy as np
+from rig import Rig, tone_levels
 
 
 def free_ports(count):
@@ -52,3 +56,39 @@ class Etcd:
         command = ["etcdctl", "--endpoints", ",".join(self.urls), *self.trust, *words]
         env = {"PATH": self.rig.env["PATH"], "ETCDCTL_API": "3"}
         return subprocess.run(command, cwd=self.rig.folder, env=env, capture_output=True, text=True, check=check)
+
+
+class FleetRig(Rig):
+    def start_fleet(self, count, members=1, **options):
+        self.etcd, self.fleet = Etcd(self, members), {}
+        for _ in range(count):
+            self.start_member(**options)
+
+    def start_member(self, *words, **options):
+        daemon = self.start_daemon("--etcd", ",".join(self.etcd.urls), *words, **options)
+        self.fleet[f"http://127.0.0.1:{self.ready['port']}"] = daemon, self.ready
+
+    def ask(self, site):
+        self.daemon, self.ready = self.fleet[site]
+        self.env["RISERS_LINK"] = self.ready["conductor"]
+
+    def control(self, *words, role="conductor"):
+        return json.loads(self.run_ok("risersctl", "--link", self.ready[role], "--json", *words))
+
+    def holder(self, room="main"):
+        def look():
+            rooms = self.api("rooms", self.ready["operator"])["rooms"]
+            return next((one["site"] for one in rooms if one["name"] == room), None)
+
+        return self.until(look)
+
+    def longest_silence_s(self, name, hertz):
+        (loud,) = np.nonzero(tone_levels(self.heard(name)[0], hertz) > 0.02)
+        self.assertGreater(loud[-1], len(self.heard(name)[0]) / 2400 - 15, "it never came back")
+        return np.diff(loud).max() / 20
+
+    def leave(self, *singers):
+        time.sleep(0.5)
+        for singer in singers:
+            singer.terminate()
+        return [self.result(singer) for singer in singers]

@@ -1,4 +1,5 @@
 """Starts the real programs on loopback, each in a folder of its own, and ends them by process id."""
+import contextlib
 import http.client
 import json
 import os
@@ -151,10 +152,10 @@ class Rig(unittest.TestCase):
 
     def get(self, path, port=None):
         connection = http.client.HTTPConnection("127.0.0.1", port or self.ready["port"], timeout=20)
-        self.addCleanup(connection.close)
-        connection.request("GET", path)
-        response = connection.getresponse()
-        return response.status, response.read().decode()
+        with contextlib.closing(connection):
+            connection.request("GET", path)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
 
     def until(self, look, seconds=20):
         deadline = time.monotonic() + seconds

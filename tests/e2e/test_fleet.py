@@ -6,36 +6,12 @@ import threading
 import time
 import urllib.request
 
-import numpy as np
-from etcd import Etcd
+from etcd import Etcd, FleetRig
 from measurements import reverb, wav_bytes
-from rig import SANITIZED, Rig, tone_levels
+from rig import SANITIZED
 
 
-class Fleet(Rig):
-    def start_fleet(self, count, members=1):
-        self.etcd, self.fleet = Etcd(self, members), {}
-        for _ in range(count):
-            self.start_member()
-
-    def start_member(self, *words):
-        daemon = self.start_daemon("--etcd", ",".join(self.etcd.urls), *words)
-        self.fleet[f"http://127.0.0.1:{self.ready['port']}"] = daemon, self.ready
-
-    def ask(self, site):
-        self.daemon, self.ready = self.fleet[site]
-        self.env["RISERS_LINK"] = self.ready["conductor"]
-
-    def control(self, *words, role="conductor"):
-        return json.loads(self.run_ok("risersctl", "--link", self.ready[role], "--json", *words))
-
-    def holder(self, room="main"):
-        def look():
-            rooms = self.api("rooms", self.ready["operator"])["rooms"]
-            return next((one["site"] for one in rooms if one["name"] == room), None)
-
-        return self.until(look)
-
+class Fleet(FleetRig):
     def ask_another(self):
         holder = self.holder()
         self.ask(next(site for site, (daemon, _) in self.fleet.items() if site != holder and daemon.poll() is None))
@@ -53,17 +29,6 @@ class Fleet(Rig):
             return {one["name"] for one in reply.get("result", {}).get("singers", []) if one["delay_ms"]} == set(names)
 
         self.until(look, 30)
-
-    def longest_silence_s(self, name, hertz):
-        (loud,) = np.nonzero(tone_levels(self.heard(name)[0], hertz) > 0.02)
-        self.assertGreater(loud[-1], len(self.heard(name)[0]) / 2400 - 15, "it never came back")
-        return np.diff(loud).max() / 20
-
-    def leave(self, *singers):
-        time.sleep(0.5)
-        for singer in singers:
-            singer.terminate()
-        return [self.result(singer) for singer in singers]
 
     def start_duet(self):
         self.control("set", "hall", "none")

@@ -1,0 +1,84 @@
+"""What the real daemon holds over twenty minutes with 32 singers, and how a fleet carries a thousand rooms."""
+import subprocess
+import time
+
+import numpy as np
+from serving import Serving, memory_mib
+from etcd import FleetRig
+
+MINUTES = 20
+
+
+class Soak(Serving):
+    def gauges(self):
+        lines = self.get("/metrics")[1].splitlines()
+        return {line.split()[0]: float(line.split()[1]) for line in lines if line[0] != "#"}
+
+    def test_twenty_minutes(self):
+        self.start_daemon(stderr=subprocess.DEVNULL)
+        words = "--churn", 6, "--impair", "delay=5", "jitter=0.3", "drift=200"
+        swarm = self.swarm(32, 60 * MINUTES + 15, *words)
+        time.sleep(10)
+        print("\n| Minutes | Memory, MiB | Descriptors | Singers | Delay, ms |\n|---|---|---|---|---|")
+        names = "process_resident_memory_bytes", "process_open_fds", "risers_singers", "risers_mean_delay_seconds"
+        began = time.monotonic()
+        for minute in range(0, MINUTES, 2):
+            samples = []
+            while time.monotonic() < began + 60 * (minute + 2):
+                samples.append([*map(self.gauges().get, names)])
+                time.sleep(2)
+            memory, descriptors, singers, delay = np.median(samples, 0)
+            row = f"{minute} to {minute + 2} | {memory / 2**20:.1f} | {descriptors:.0f} | {singers:.0f} | {delay * 1e3:.1f}"
+            print(f"| {row} |", flush=True)
+        report = self.result(swarm)
+        print({key: report[key] for key in ("joined", "rejoined", "reconnects", "failed", "received_pct")})
+        self.assertEqual((report["joined"], report["failed"]), (32, 0))
+
+
+class ThousandRooms(FleetRig):
+    def test_a_thousand_rooms(self):
+        self.start_fleet(3, members=3, stderr=subprocess.DEVNULL)
+        operator = self.ready["operator"]
+
+        def held():
+            return [one["rooms"] for one in self.api("daemons", operator)["daemons"]]
+
+        began = time.monotonic()
+        singers = [{"name": f"Singer {number}", "part": "Alto"} for number in range(40)]
+        for number in range(999):
+            self.api("create_room", operator, name=f"choir-{number}")
+            status, reply = self.post("import", {"singers": singers, "room": f"choir-{number}"}, operator)
+            if status == 307:
+                port = self.fleet[reply["error"]["site"]][1]["port"]
+                status, reply = self.post(
+                    "import", {"singers": singers, "room": f"choir-{number}"}, operator, port=port
+                )
+            self.assertEqual(status, 200, reply)
+        print(f"\nmade in {time.monotonic() - began:.1f} s; held {held()}")
+        print("MiB:", [round(memory_mib(daemon)) for daemon, _ in self.fleet.values()])
+        print(self.etcd.control("endpoint", "status").stdout)
+        first, second, _ = self.fleet
+        self.upset("a drain", first, lambda: self.control("drain", first, role="operator"))
+        self.control("drain", first, "off", role="operator")
+        self.ask(first)
+        self.upset("a kill", second, self.fleet[second][0].kill)
+
+    def upset(self, what, site, act):
+        """Under two singers in the room that is last by name, and so last in line."""
+
+        def rooms():
+            return self.api("rooms", self.ready["operator"])["rooms"]
+
+        own = [one["name"] for one in rooms() if one["site"] == site]
+        invite = self.control("call", "general_invite", "--room", max(own), role="operator")["link"]
+        singers = self.sing("Ada", 440, 200, invite=invite), self.sing("Ben", 660, 200, invite=invite)
+        time.sleep(2)
+        began = time.monotonic()
+        act()
+        while {site, None} & {one["site"] for one in rooms()}:
+            time.sleep(0.2)
+        moved_s = time.monotonic() - began
+        self.leave(*singers)
+        print(
+            f"{what}: silent for {self.longest_silence_s('Ada', 660):.2f} s; {len(own)} rooms moved in {moved_s:.1f} s"
+        )
