@@ -19,7 +19,7 @@ add_compile_definitions(_GNU_SOURCE RISERS_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wstrict-prototypes
                     -Wmissing-prototypes -Wvla -Wformat=2 -Werror -fno-math-errno -fstack-protector-strong)
 if(RISERS_SANITIZE)
-    add_compile_options(-O2 -fsanitize=${RISERS_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_compile_options(-O2 -g1 -fsanitize=${RISERS_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${RISERS_SANITIZE})
 endif()
 

@@ -1,6 +1,7 @@
 /* What a thread that carries sound needs from the system. */
 #pragma once
 
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -21,3 +22,6 @@ void realtime_sleep_until(int64_t deadline_ns);
 /* Turns a wall-clock time, such as a packet's kernel timestamp, into a monotonic one that is not after `now_ns`. */
 int64_t realtime_from_wall_clock(int64_t wall_ns, int64_t wall_now_ns, int64_t now_ns);
 int64_t realtime_wall_clock_ns(void);
+
+/* For an atomic field by which nothing is ordered, and which so needs no fence. */
+#define TELL(field, value) atomic_store_explicit(&(field), value, memory_order_relaxed)

@@ -24,3 +24,8 @@ typedef enum reason {
     REASON_OVERLOADED,
     REASONS,
 } reason;
+
+/* For a singer, in a terminal or on a page. */
+#define ROOM_FULL_TEXT "the room is full. Try again when someone has left, or tell your conductor."
+#define OVERLOADED_TEXT \
+    "the server has no time to spare for another singer. Try again when someone has left, or tell your conductor."

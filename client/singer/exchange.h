@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/meter.h"
+#include "dsp/realtime.h"
 #include "dsp/ring.h"
 #include "protocol/packet.h"
 #include "protocol/timeline.h"
@@ -51,6 +52,3 @@ typedef struct exchange {
     _Atomic int latency_samples, present, x_mm, y_mm, facing_deg, own_voice_db;
     _Atomic bool muted, recorded, following, ducked;
 } exchange;
-
-/* Nothing is ordered by these fields, so they need no fence. */
-#define TELL(field, value) atomic_store_explicit(&(field), value, memory_order_relaxed)

@@ -250,11 +250,8 @@ bool singer_explain(const singer *self, problem *why) {
                            "the name \"%s\" is taken in this room. Close your other Risers, use your own invite, or "
                            "add an initial to --name.",
                            self->settings.hello.name);
-    case REASON_ROOM_FULL:
-        return problem_set(why, "the room is full. Try again when someone has left, or tell your conductor.");
-    case REASON_OVERLOADED:
-        return problem_set(why, "the server has no time to spare for another singer. Try again when someone has left, "
-                                "or tell your conductor.");
+    case REASON_ROOM_FULL: return problem_set(why, ROOM_FULL_TEXT);
+    case REASON_OVERLOADED: return problem_set(why, OVERLOADED_TEXT);
     case REASON_REPLACED:
         return problem_set(why, "\"%s\" has joined from somewhere else. If that was not you, tell your conductor.",
                            self->settings.hello.name);

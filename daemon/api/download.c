@@ -1,6 +1,7 @@
 #include "daemon/api/download.h"
 
 #include "daemon/record/shelf.h"
+#include "dsp/files/folder.h"
 #include "protocol/timeline.h"
 
 #include <fcntl.h>
@@ -88,10 +89,8 @@ static tar_header header_of(const download *self, const shelved_file *file) {
 
 static size_t read_file(download *self, const shelved_file *file, int64_t at, void *bytes, size_t most) {
     if (self->open != file) {
-        char path[PATH_MAX + FILE_NAME_BYTES];
-        snprintf(path, sizeof path, "%s/%s", self->folder, file->name.text);
         if (self->descriptor >= 0) close(self->descriptor);
-        self->descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW);
+        self->descriptor = open(path_in(self->folder, file->name.text).text, O_RDONLY | O_CLOEXEC | O_NOFOLLOW);
         self->open = file;
     }
     return greatest(0, pread(self->descriptor, bytes, least((int64_t)most, file->bytes - at), at));

@@ -5,21 +5,12 @@
 #include "daemon/guide/upload.h"
 #include "daemon/record/shelf.h"
 #include "daemon/room/text.h"
+#include "dsp/files/folder.h"
 
 #include <stdlib.h>
 #include <time.h>
 
 enum { TAKES_MOST = 2000, TRACKS_MOST = 500 };
-
-typedef struct file_path {
-    char text[2 * PATH_MAX];
-} file_path;
-
-static file_path path_in(const char *folder, const char *name) {
-    file_path made;
-    snprintf(made.text, sizeof made.text, "%s/%s", folder, name);
-    return made;
-}
 
 static file_path take_path(const request *asked, const char *name) {
     return path_in(house_grounds(asked->house)->recordings_folder, name);

@@ -8,10 +8,8 @@ static const struct {
 } refusals[] = {
     {REASON_NAME_IN_USE, REFUSED_CONFLICT,
      "that name is taken in this room. Close your other Risers, or add an initial."},
-    {REASON_ROOM_FULL, REFUSED_UNAVAILABLE,
-     "the room is full. Try again when someone has left, or tell your conductor."},
-    {REASON_OVERLOADED, REFUSED_UNAVAILABLE,
-     "the server has no time to spare for another singer. Try again when someone has left, or tell your conductor."},
+    {REASON_ROOM_FULL, REFUSED_UNAVAILABLE, ROOM_FULL_TEXT},
+    {REASON_OVERLOADED, REFUSED_UNAVAILABLE, OVERLOADED_TEXT},
     {REASON_NONE, REFUSED_UNAVAILABLE, "the server is stopping. Try again in a moment."},
 };
 

@@ -34,7 +34,6 @@ enum {
 #define CLIPPING_PEAK 0.98f
 /* -60 dBFS: under the breath and the room of any live microphone. */
 #define SILENT_PEAK 0.001f
-#define SET(field, value) atomic_store_explicit(&(field), value, memory_order_relaxed)
 
 struct channel {
     session keys;
@@ -126,8 +125,8 @@ static void take_hearing(channel *self, const packet *contents) {
     float ticks = (float)(contents->heard_ticks - self->heard_ticks),
           unheard = (float)(contents->unheard_ticks - self->unheard_ticks);
     if (self->heard_ticks && ticks > 0)
-        SET(self->concealed_down, self->concealed_down + fminf(1, ticks * DROPOUT_SHARE) *
-                                                             (fminf(1, unheard / ticks) - self->concealed_down));
+        TELL(self->concealed_down, self->concealed_down + fminf(1, ticks * DROPOUT_SHARE) *
+                                                              (fminf(1, unheard / ticks) - self->concealed_down));
     self->heard_ticks = contents->heard_ticks;
     self->unheard_ticks = contents->unheard_ticks;
 }
@@ -168,7 +167,7 @@ static void follow_address(channel *self, const packet *contents, size_t payload
 }
 
 static void take_packet(channel *self, const packet *contents, int64_t counter, bool newest, int64_t arrived_ns) {
-    SET(self->heard_ns, arrived_ns);
+    TELL(self->heard_ns, arrived_ns);
     jitter_push(self->jitter, contents, counter, arrived_ns);
     if (contents->bye) channel_dismiss(self, REASON_LEFT);
     if (!newest) return;
@@ -177,7 +176,7 @@ static void take_packet(channel *self, const packet *contents, int64_t counter, 
         self->turned_ns = arrived_ns;
     }
     if (contents->has_wish) sender_grant(self->sender, contents->wish);
-    if (contents->has_wish) SET(self->step_down, contents->wish.step);
+    if (contents->has_wish) TELL(self->step_down, contents->wish.step);
     if (contents->has_hearing) take_hearing(self, contents);
 }
 
@@ -239,10 +238,10 @@ static void shape_voice(channel *self, const float in[TICK_SAMPLES], bool leavin
 static void watch_voice(channel *self, const pulled *heard, int64_t due_ns) {
     float peak = meter_peak(heard->samples[0], TICK_SAMPLES),
           concealed = !heard->real && jitter_count(self->jitter).ticks > 0;
-    SET(self->peak, fmaxf(clamp(peak, 0, 1), self->peak * PEAK_KEPT));
-    SET(self->concealed_up, self->concealed_up + DROPOUT_SHARE * (concealed - self->concealed_up));
-    if (peak >= CLIPPING_PEAK) SET(self->clipped_ns, due_ns);
-    if (peak >= SILENT_PEAK) SET(self->sounded_ns, due_ns);
+    TELL(self->peak, fmaxf(clamp(peak, 0, 1), self->peak * PEAK_KEPT));
+    TELL(self->concealed_up, self->concealed_up + DROPOUT_SHARE * (concealed - self->concealed_up));
+    if (peak >= CLIPPING_PEAK) TELL(self->clipped_ns, due_ns);
+    if (peak >= SILENT_PEAK) TELL(self->sounded_ns, due_ns);
 }
 
 int channel_voice(channel *self, int64_t tick, int64_t due_ns, int linger_ticks, float voice[TICK_SAMPLES]) {
@@ -270,8 +269,8 @@ static void report(channel *self, packet *contents, const standing *news) {
     contents->standing.latency_samples = (uint32_t)lround(self->latency_samples);
     contents->standing.ticks = (uint32_t)counts.ticks;
     contents->standing.concealed_ticks = (uint32_t)counts.concealed;
-    SET(self->latency_ms, (float)(self->latency_samples * 1000 / SAMPLE_RATE));
-    SET(self->step_up, contents->wish.step);
+    TELL(self->latency_ms, (float)(self->latency_samples * 1000 / SAMPLE_RATE));
+    TELL(self->step_up, contents->wish.step);
 }
 
 void channel_send_mix(channel *self, int64_t tick, const block *ears, const standing *news, const outlet *out) {

@@ -1,6 +1,7 @@
 #include "daemon/guide/deck.h"
 
 #include "dsp/files/audio_reader.h"
+#include "dsp/files/folder.h"
 #include "protocol/codec.h"
 
 #include <limits.h>
@@ -14,11 +15,9 @@ struct deck {
 };
 
 deck *deck_open(const char *folder, const char *name) {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", folder, name);
     deck *self = malloc(sizeof *self);
     problem why;
-    if (self) *self = (deck){audio_reader_open(path, false, &why), DECK_STILL};
+    if (self) *self = (deck){audio_reader_open(path_in(folder, name).text, false, &why), DECK_STILL};
     if (self && self->reader) return self;
     free(self);
     return NULL;

@@ -3,6 +3,7 @@
 #include "daemon/house/casting.h"
 #include "daemon/house/stored.h"
 #include "daemon/record/shelf.h"
+#include "dsp/files/folder.h"
 
 #include <sodium.h>
 #include <stdlib.h>
@@ -67,9 +68,7 @@ static void remove_measured_files(const house *self, const rehearsal *where, jso
         const char *old = record_file(room_record(where->room, record));
         if (!old || record_is(TRACK_RECORD, record) || (record_file(value) && !strcmp(record_file(value), old)))
             continue;
-        char path[2 * PATH_MAX];
-        snprintf(path, sizeof path, "%s/%s", self->grounds.measured_folder, old);
-        errand *remover = shelf_remover(path);
+        errand *remover = shelf_remover(path_in(self->grounds.measured_folder, old).text);
         if (remover) self->grounds.runner.start(self->grounds.runner.context, remover);
         errand_release(remover);
     }

@@ -6,6 +6,7 @@
 #include "daemon/ops/backup.h"
 #include "daemon/ops/links.h"
 #include "daemon/store/sqlite_store.h"
+#include "dsp/files/folder.h"
 #include "dsp/realtime.h"
 #include "protocol/terminal/terminal.h"
 
@@ -22,15 +23,10 @@ typedef struct running {
     long pid, port; /* both 0 for none */
 } running;
 
-static FILE *open_pid_file(const char *data_folder, const char *mode) {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%.4000s/" PID_FILE, data_folder);
-    if (!mode) unlink(path);
-    return mode ? fopen(path, mode) : NULL;
-}
-
 void admin_note_daemon(const char *data_folder, int port) {
-    FILE *file = open_pid_file(data_folder, port ? "we" : NULL);
+    const file_path path = path_in(data_folder, PID_FILE);
+    if (!port) unlink(path.text);
+    FILE *file = port ? fopen(path.text, "we") : NULL;
     if (!file) return;
     fprintf(file, "%d\n%d\n", getpid(), port);
     fclose(file);
@@ -40,7 +36,7 @@ void admin_note_daemon(const char *data_folder, int port) {
 static running find_daemon(const char *data_folder) {
     char text[64] = "", *rest;
     int lock = data_folder_lock(data_folder);
-    FILE *file = lock < 0 && errno == EWOULDBLOCK ? open_pid_file(data_folder, "re") : NULL;
+    FILE *file = lock < 0 && errno == EWOULDBLOCK ? fopen(path_in(data_folder, PID_FILE).text, "re") : NULL;
     if (lock >= 0) close(lock);
     if (file && !fread(text, 1, sizeof text - 1, file)) text[0] = 0;
     if (file) fclose(file);

@@ -21,16 +21,6 @@
 static const char *const shelves[] = {"tracks", "measured", "recordings"};
 static const char *const database_files[] = {DATABASE_FILE "-shm", DATABASE_FILE "-wal", DATABASE_FILE};
 
-typedef struct path {
-    char text[PATH_MAX];
-} path;
-
-static path path_in(const char *folder, const char *name) {
-    path made;
-    snprintf(made.text, sizeof made.text, "%.3800s/%.255s", folder, name);
-    return made;
-}
-
 static bool refuse(const char *doing, const char *name, problem *why) {
     return problem_set(why, "cannot %s %s: %s. Check its owner, and the disk's free space.", doing, name,
                        strerror(errno));
@@ -48,7 +38,7 @@ static bool put_in_place(const char *draft, const char *folder, const char *name
 }
 
 static bool write_database(json_t *stored, const char *folder, const char *name, problem *why) {
-    const path drafts = path_in(folder, ".draft");
+    const file_path drafts = path_in(folder, ".draft");
     for (size_t index = 0; index < 3; index++) unlink(path_in(drafts.text, database_files[index]).text);
     store *made = sqlite_store_open(drafts.text, &current_schema, why);
     bool written = made && store_write(made, stored, why);
@@ -60,7 +50,7 @@ static bool write_database(json_t *stored, const char *folder, const char *name,
 
 static bool copy_file(const char *from, const struct stat *facts, const char *folder, const char *name, problem *why) {
     struct stat known;
-    const path to = path_in(folder, name), draft = path_in(folder, ".copy");
+    const file_path to = path_in(folder, name), draft = path_in(folder, ".copy");
     if (stat(to.text, &known) == 0 && known.st_size == facts->st_size && known.st_mtime == facts->st_mtime) return true;
     folders_make_for(to.text);
     uv_fs_t work;
@@ -81,7 +71,7 @@ static bool copy_entries(const char *from, const char *to, folder_copier *copy_i
     bool copied = entries || errno == ENOENT || refuse("read", from, why);
     for (const struct dirent *next; copied && entries && (next = readdir(entries));) {
         struct stat facts;
-        const path source = path_in(from, next->d_name);
+        const file_path source = path_in(from, next->d_name);
         if (next->d_name[0] == '.' || lstat(source.text, &facts) != 0) continue;
         if (S_ISDIR(facts.st_mode) && copy_inner) copied = copy_inner(source.text, path_in(to, next->d_name).text, why);
         if (S_ISREG(facts.st_mode) && !(copy_inner && spool_is_unfinished(next->d_name)))
@@ -113,7 +103,7 @@ static bool is_empty(const char *folder) {
 
 /* The files go first, so that the database never names one that is missing. */
 bool backup_write(json_t *stored, const char *data_folder, const char *folder, problem *why) {
-    const path mark = path_in(folder, MARK);
+    const file_path mark = path_in(folder, MARK);
     if (!is_empty(folder) && (access(mark.text, F_OK) != 0 || access(path_in(folder, PID_FILE).text, F_OK) == 0))
         return problem_set(why, "%s holds something other than a backup. Name a new folder.", folder);
     folders_make_for(mark.text);
@@ -149,7 +139,7 @@ bool backup_is_staged(const char *data_folder) {
     return access(path_in(data_folder, STAGED).text, F_OK) == 0;
 }
 
-static bool make_aside(const char *data_folder, path *made, problem *why) {
+static bool make_aside(const char *data_folder, file_path *made, problem *why) {
     char name[64];
     strftime(name, sizeof name, "before-restore-%Y%m%d-%H%M%S-XXXXXX", gmtime(&(time_t){time(NULL)}));
     *made = path_in(data_folder, name);
@@ -158,18 +148,18 @@ static bool make_aside(const char *data_folder, path *made, problem *why) {
 }
 
 bool backup_set_aside(json_t *stored, const char *data_folder, problem *why) {
-    path aside;
+    file_path aside;
     return make_aside(data_folder, &aside, why) && write_database(stored, aside.text, DATABASE_FILE, why);
 }
 
 bool backup_take_up(const char *data_folder, problem *why) {
     int lock = backup_is_staged(data_folder) ? data_folder_lock(data_folder) : -1;
     if (lock < 0) return true;
-    path aside;
+    file_path aside;
     bool sound = access(path_in(data_folder, DATABASE_FILE).text, F_OK) != 0 || make_aside(data_folder, &aside, why);
     bool has_old = sound && access(path_in(data_folder, DATABASE_FILE).text, F_OK) == 0;
     for (size_t index = 0; sound && index < 3; index++) {
-        const path old = path_in(data_folder, database_files[index]);
+        const file_path old = path_in(data_folder, database_files[index]);
         int result = has_old ? rename(old.text, path_in(aside.text, database_files[index]).text) : unlink(old.text);
         sound = result == 0 || errno == ENOENT || refuse("move", old.text, why);
     }

@@ -1,6 +1,5 @@
 #include "dsp/files/folder.h"
 
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -12,4 +11,10 @@ void folders_make_for(const char *path) {
         *slash = 0;
         mkdir(start, 0700);
     }
+}
+
+file_path path_in(const char *folder, const char *name) {
+    file_path made;
+    snprintf(made.text, sizeof made.text, "%s/%s", folder, name);
+    return made;
 }

@@ -159,7 +159,7 @@ export async function startRig(test, { microphoneHz, secure, withoutOpus, inFlee
 }
 
 export async function assertAccessible(page, what) {
-  await page.evaluate(axe.source);
+  if (!(await page.evaluate(() => Boolean(window.axe)))) await page.evaluate(axe.source);
   const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
   assert.deepEqual(
     violations.map(({ id, nodes }) => `${what}: ${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
