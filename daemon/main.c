@@ -37,19 +37,28 @@ static void print_counts(const service_counts *counts) {
 }
 
 /* Options that have gone wrong must not end a daemon that is running, and a port that was free stays its own. */
-static settings *read_again(settings *now, settings *spare, int port, int argc, char **argv) {
+static service *start_again(settings both[2], settings **asked, int port, int argc, char **argv, problem *why) {
+    settings *spare = both + (*asked == both);
+    service *running = NULL;
     settings_free(spare);
-    settings *next = settings_read(spare, argc, argv) == OPTIONS_GO_ON ? spare : now;
-    if (next == now) terminal_say("going on with the options as they were.");
-    if (!next->port) next->port = port;
-    return next;
+    if (settings_read(spare, argc, argv) == OPTIONS_GO_ON) {
+        if (!spare->port) spare->port = port;
+        if (!(running = service_start(spare, why))) terminal_say("%s", why->text);
+    }
+    if (running) {
+        *asked = spare;
+        return running;
+    }
+    terminal_say("going on with the options as they were.");
+    (*asked)->port = port;
+    return service_start(*asked, why);
 }
 
 static int serve(settings both[2], int argc, char **argv) {
     settings *asked = both;
     problem why;
+    service *running = service_start(asked, &why);
     for (bool again = false;; again = true) {
-        service *running = service_start(asked, &why);
         if (!running) return terminal_fail("%s", why.text);
         announce(running, asked, again);
         sd_notify(0, "READY=1");
@@ -61,7 +70,7 @@ static int serve(settings both[2], int argc, char **argv) {
         bool stored = service_stop(running, &why);
         if (!stored) terminal_say("%s", why.text);
         if (!restarts) return stored ? EXIT_SUCCESS : EXIT_FAILURE;
-        asked = read_again(asked, both + (asked == both), port, argc, argv);
+        running = start_again(both, &asked, port, argc, argv, &why);
     }
 }
 

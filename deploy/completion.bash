@@ -6,9 +6,13 @@ _risers_verbs() {
     risersd) echo links new-operator backup restore ;;
     risers-render) echo stimuli inspect ;;
     risers-convert) echo head hall headphones ;;
-    risersctl) "$1" --help | sed -nE 's/^  ([a-z][a-z-]*).*/\1/p' ;;
+    risersctl)
+        "$1" --help | sed -nE 's/^  ([a-z][a-z-]*).*/\1/p' | uniq
+        # Those that the help names only in passing.
+        echo undo revoke pause seek loop assign call-back tracks heads halls upload-hall take-files drain create-room \
+            conductor-link dismiss-alert recall-formation delete-{formation,head,hall,take,track,room}
+        ;;
     esac
-    [ "${1##*/}" != risersctl ] || "$1" --help | grep -oE '\b(recall|delete|take|call|create|conductor)-[a-z]+'
 }
 
 _risers() {

@@ -47,12 +47,12 @@ typedef struct packet {
     frame frame[1 + REPEATS_MOST]; /* the newest first */
     int frames;
     bool has_stamp, has_timing, has_wish, has_standing, has_hearing, has_turn;
-    uint32_t stamp; /* the timeline sample that the singer heard as the newest frame's first sample was sung */
+    int16_t turn_centideg; /* how far the singer's head is turned to the right */
+    uint32_t stamp;        /* the timeline sample that the singer heard as the newest frame's first sample was sung */
     timing timing;
     wish wish;
     standing standing;
     uint32_t heard_ticks, unheard_ticks; /* of the mix so far, played and concealed by the client */
-    int16_t turn_centideg;               /* how far the singer's head is turned to the right */
     reason bye;
     uint64_t challenge, response; /* confirm a new address; 0 for none */
 } packet;

@@ -257,8 +257,9 @@ liaison *liaison_start(const liaison_settings *settings, problem *why) {
     snprintf(self->id, sizeof self->id, "%08x%08x", randombytes_random(), randombytes_random());
     self->map.own_id = liaison_own_id(self);
     problem_out_of_memory(&self->why);
-    if ((self->link = etcd_open(settings->etcd, &self->why)) && (*settings->in_touch = take_turn(self)))
-        self->started = pthread_create(&self->thread, NULL, run, self) == 0;
+    self->link = etcd_open(settings->etcd, &self->why);
+    *settings->in_touch = self->link && take_turn(self);
+    if (*settings->in_touch) self->started = pthread_create(&self->thread, NULL, run, self) == 0;
     if (self->started) return self;
     *why = self->why;
     liaison_stop(self);

@@ -106,9 +106,11 @@ address_list directory_others(const directory *self) {
     address_list found = {0};
     const char *id;
     json_t *daemon;
-    for (int side = 1; side >= -1; side -= 2)
-        json_object_foreach (directory_list(self, DAEMONS), id, daemon)
-            if (side * strcmp(id, json_string_value(self->own_id)) > 0) daemon_addresses(daemon, &found);
+    const char *own = json_string_value(self->own_id);
+    json_object_foreach (directory_list(self, DAEMONS), id, daemon)
+        if (strcmp(id, own) > 0) daemon_addresses(daemon, &found);
+    json_object_foreach (directory_list(self, DAEMONS), id, daemon)
+        if (strcmp(id, own) < 0) daemon_addresses(daemon, &found);
     return found;
 }
 

@@ -2,7 +2,7 @@
 import { findChirps, measureLevels } from "./check-probe.js";
 import { playAndRecord, timeNetwork } from "./check-steps.js";
 import { verdictOf } from "./check-verdict.js";
-import { button, choice, field } from "./controls.js";
+import { choice, field } from "./controls.js";
 import { html, say } from "./dom.js";
 import { GuidedSteps } from "./guided-steps.js";
 import { choices, choose, SoundDevice, Trouble } from "./sound-device.js";

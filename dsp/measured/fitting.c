@@ -24,6 +24,14 @@ static bool prepare_turns(fitting *self, const measurement *from) {
     return true;
 }
 
+static void destroy(fitting *self) {
+    for (int turn = 0; turn < self->turns; turn++) convolver_filter_destroy(self->early[turn]);
+    convolver_filter_destroy(self->fixed);
+    free(self->directions);
+    free(self->path);
+    free(self);
+}
+
 fitting *fitting_create(const measurement *from) {
     const measurement_head *sizes = from->sizes;
     fitting *self = malloc(sizeof *self);
@@ -38,7 +46,7 @@ fitting *fitting_create(const measurement *from) {
     if (sizes->kind == MEASURED_HALL) self->fixed = convolver_filter_create(from->fixed, 1, self->fixed_taps, false);
     if (sizes->kind == MEASURED_HEADPHONES) self->fixed = create_headphone_filter(from->fixed, sizes->fixed_taps);
     if (self->directions && (self->fixed || sizes->kind == MEASURED_HEAD) && prepare_turns(self, from)) return self;
-    fitting_release(self);
+    destroy(self);
     return NULL;
 }
 
@@ -48,10 +56,5 @@ fitting *fitting_hold(fitting *self) {
 }
 
 void fitting_release(fitting *self) {
-    if (!self || --self->holders > 0) return;
-    for (int turn = 0; turn < self->turns; turn++) convolver_filter_destroy(self->early[turn]);
-    convolver_filter_destroy(self->fixed);
-    free(self->directions);
-    free(self->path);
-    free(self);
+    if (self && --self->holders == 0) destroy(self);
 }

@@ -24,9 +24,7 @@ class Etcd:
         self.peers = [f"http://127.0.0.1:{port}" for port in ports[members:]]
         self.tls, self.trust, self.processes = [], [], {}
         if tls:
-            # With users switched on, etcd's gateway refuses a certificate that has a common name.
-            request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem"
-            rig.run_ok("openssl", *request.split(), "-subj", "/O=test", "-addext", "subjectAltName=IP:127.0.0.1")
+            rig.certify()
             self.tls = "--cert-file cert.pem --key-file key.pem --trusted-ca-file cert.pem --client-cert-auth".split()
             self.trust = "--cacert cert.pem --cert cert.pem --key key.pem".split()
         self.start()

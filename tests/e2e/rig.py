@@ -121,6 +121,11 @@ class Rig(unittest.TestCase):
         self.env["RISERS_LINK"] = self.ready["conductor"]
         return self.daemon
 
+    def certify(self):
+        """Writes cert.pem and key.pem. With users switched on, etcd's gateway refuses one that has a common name."""
+        request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem"
+        self.run_ok("openssl", *request.split(), "-subj", "/O=test", "-addext", "subjectAltName=IP:127.0.0.1")
+
     def stop_daemon(self):
         self.daemon.terminate()
         return self.result(self.daemon)

@@ -203,26 +203,7 @@ class Access(Rig):
         self.assertNotIn("#", self.finish(self.daemon)[1])
 
     def test_https_works_and_plain_http_takes_no_secret_from_afar(self):
-        self.finish(
-            self.start(
-                "openssl",
-                "req",
-                "-x509",
-                "-newkey",
-                "ec",
-                "-pkeyopt",
-                "ec_paramgen_curve:P-256",
-                "-nodes",
-                "-keyout",
-                "key.pem",
-                "-out",
-                "cert.pem",
-                "-subj",
-                "/CN=test",
-                "-addext",
-                "subjectAltName=IP:127.0.0.1",
-            )
-        )
+        self.certify()
         self.assert_refused(
             1, "cannot serve HTTPS", "risersd", "--port", 0, "--data", "d", "--cert", "key.pem", "--key", "key.pem"
         )

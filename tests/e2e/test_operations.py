@@ -9,7 +9,7 @@ from pathlib import Path
 
 from measurements import wav_bytes
 from peer import altered_invite
-from rig import Rig, tone
+from rig import BIN, Rig, tone
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 
@@ -67,7 +67,7 @@ class Running(Rig):
             config.write_text("host = one.example.org\n")
             self.start_daemon("--config", config)
             self.assertEqual([systemd.recv(99) for _ in range(3)], [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"])
-            for text in ("host = two.example.org\n", "host: three.example.org\n"):
+            for text in ("host = two.example.org\n", "host: three.example.org\n", "cert = none\nkey = none\n"):
                 config.write_text(text)
                 self.daemon.send_signal(signal.SIGUSR1)
                 self.until(lambda: systemd.recv(99) == b"READY=1")
@@ -75,6 +75,15 @@ class Running(Rig):
             self.daemon.terminate()
             self.until(lambda: systemd.recv(99) == b"STOPPING=1")
         self.assertIn("a.conf: line 1", self.finish(self.daemon)[1])
+
+    def test_a_reload_takes_a_renewed_certificate(self):
+        self.certify()
+        self.start_daemon("--cert", "cert.pem", "--key", "key.pem")
+        self.certify()
+        self.assert_refused(1, "--ca FILE", "risersctl", "--ca", "cert.pem", "show")
+        self.daemon.send_signal(signal.SIGUSR1)
+        self.await_text(self.daemon.stderr, "listening on")
+        self.run_ok("risersctl", "--ca", "cert.pem", "show")
 
     def test_an_operator_gets_their_link_again_or_a_new_one(self):
         self.assert_refused(1, "No such file", "risersd", "--data", "data", "links")
@@ -121,3 +130,17 @@ class Running(Rig):
         self.run_ok(*admin, "restore", aside)
         self.start_daemon()
         self.assertIn("Ben", self.places())
+
+    def test_the_shell_completes_options_their_values_and_every_verb(self):
+        def complete(*words):
+            script = '. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _risers "$1" "${@: -1}" "${@: -2:1}"'
+            words = DEPLOY / "completion.bash", BIN / words[0], *words[1:]
+            return self.run_ok("bash", "-c", script + '; echo "${COMPREPLY[@]}"', *words).split()
+
+        self.assertEqual(complete("risers", "--cod"), ["--codec"])
+        self.assertEqual(complete("risers", "--codec", ""), ["opus", "pcm"])
+        self.assertEqual(complete("risersd", "backup", ""), [])
+        self.start_daemon()
+        commands = {name.replace("_", "-") for name in self.api("hello", self.ready["operator"])["commands"]}
+        for_pages = {"hello", "state", "read-roster", "audition", "hand", "sing"}
+        self.assertEqual(commands - for_pages - set(complete("risersctl", "")), set())
