@@ -2,6 +2,7 @@
 
 #include "dsp/realtime.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -155,6 +156,7 @@ static void render_block(const stage_state *state, const convolver_filter *filte
     int before_wrap = parts - state->newest < state->kept ? parts - state->newest : state->kept;
     const int runs[2][3] = {{state->newest, 0, before_wrap}, {0, before_wrap, state->kept - before_wrap}};
     spectrum pieces[EARS][LONGEST_TICKS];
+    assert(ticks > 0);
     for (int piece = 0; piece < ticks; piece++) {
         spectrum sums[EARS] = {0};
         float ends[EARS][2] = {{0}};

@@ -66,7 +66,11 @@ SEEDS = {
         b"head,distance_m,direction_deg,answer_distance_m,answer_direction_deg\nkemar,0.5,-45,2,180\n",
         b"listener;simulated;answer_simulated\nAda;yes;no\nBen;0;1\n",
     ],
-    "measurement": [bytes(counts) + struct.pack("<2f", 6, 0.5) for counts in ([0, 3, 0, 0, 0, 0], [1, 0, 2, 2, 9, 0])],
+    "measurement": [
+        bytes(counts) + struct.pack("<17f", *[0.05 * step + 0.1 for step in range(17)])
+        for counts in ([0, 3, 0, 0, 0, 0], [1, 0, 2, 2, 9, 0], [2, 0, 0, 0, 1, 0])
+    ]
+    + [bytes([0, 3, 0, 0, 0, 0]) + struct.pack("<2f", 6, 0.5)],
 }
 
 
