@@ -47,7 +47,7 @@ risers_tests(sim "risers_world;risers_choir" feedback)
 risers_tests(sim "risers_world;risers_choir;risers_osc" tracking)
 risers_tests(sim risers_check check)
 if(NOT RISERS_SANITIZE)
-    risers_tests(sim risers_world allocation soak)
+    risers_tests(sim "risers_world;risers_choir" allocation soak)
 endif()
 
 add_executable(bench_mixer bench/mixer.c)

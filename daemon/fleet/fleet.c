@@ -70,8 +70,12 @@ static void take_item(fleet *self, const json_t *item, house *home, store_queue 
     if (said) terminal_say("%s", said);
     if (lost) drop_room(home, saving, lost, now_ns);
     if (!gained) return;
+    json_t *records = json_object_get(item, "records");
+    const rehearsal *still_here = house_room(home, gained);
+    bool unchanged = still_here && json_equal(room_records(still_here->room), records);
+    if (still_here && !unchanged) drop_room(home, saving, gained, now_ns);
     etcd_store_hold(saving->store, gained, json_integer_value(json_object_get(item, "revision")));
-    if (!house_take_room(home, gained, json_object_get(item, "records"), now_ns, &why))
+    if (!unchanged && !house_take_room(home, gained, records, now_ns, &why))
         terminal_say("%s Restore it from a backup.", why.text);
 }
 

@@ -40,6 +40,7 @@ struct liaison {
     int spare;
     json_t *announced;
     json_t *held;    /* the revision at which each room was claimed */
+    json_t *lapsed;  /* the rooms, as keys, that it has lost but goes on mixing while nobody else has them */
     json_t *orphans; /* since when */
     problem why;
 };
@@ -124,8 +125,14 @@ static void update_map(liaison *self, json_t *changes, bool afresh) {
     json_object_foreach_safe(self->held, next, room_name, revision) {
         if (json_integer_value(revision) > self->revision && !afresh) continue;
         if (json_equal(directory_find(&self->map, HOLDERS, room_name), self->map.own_id)) continue;
-        tell(self, json_pack("{ss}", "lost", room_name));
+        json_object_set_new(self->lapsed, room_name, json_true());
         json_object_del(self->held, room_name);
+    }
+    json_object_foreach_safe(self->lapsed, next, room_name, revision) {
+        const json_t *holder = directory_find(&self->map, HOLDERS, room_name);
+        if (directory_find(&self->map, ROOMS, room_name) && (!holder || json_equal(holder, self->map.own_id))) continue;
+        tell(self, json_pack("{ss}", "lost", room_name));
+        json_object_del(self->lapsed, room_name);
     }
     tell(self, json_pack("{so sb}", "map", json_deep_copy(changes), "afresh", afresh));
     json_decref(changes);
@@ -156,11 +163,13 @@ static bool claim(liaison *self, const char *room_name) {
     int64_t revision;
     json_t *records = etcd_store_claim(self->link, room_name, self->map.own_id, self->lease, &revision, &self->why);
     if (!records) return false;
-    if (revision) json_object_set_new(self->held, room_name, json_integer(revision));
-    if (revision)
-        tell(self, json_pack("{ss sI so}", "gained", room_name, "revision", (json_int_t)revision, "records", records));
-    else
+    if (!revision) {
         json_decref(records);
+        return true;
+    }
+    json_object_set_new(self->held, room_name, json_integer(revision));
+    tell(self, json_pack("{ss sI so}", "gained", room_name, "revision", (json_int_t)revision, "records", records));
+    json_object_del(self->lapsed, room_name);
     return true;
 }
 
@@ -186,7 +195,8 @@ static void note_orphans(liaison *self, json_t *assigned, int64_t now_ns) {
 static bool claim_some(liaison *self, json_t *rooms, const json_t *assigned, int64_t patience_ns, int64_t now_ns) {
     const char *room_name;
     json_t *value;
-    json_object_foreach (rooms, room_name, value) {
+    void *next;
+    json_object_foreach_safe(rooms, next, room_name, value) {
         if (self->draining || self->stopping || json_object_size(self->held) >= ROOMS_MOST ||
             realtime_now_ns() - now_ns > TURN_NS)
             break;
@@ -201,7 +211,8 @@ static bool claim_rooms(liaison *self) {
     json_t *assigned = directory_assign(&self->map);
     int64_t now_ns = realtime_now_ns();
     note_orphans(self, assigned, now_ns);
-    bool sound = claim_some(self, self->map.wanted, assigned, WANTED_ORPHAN_NS, now_ns) &&
+    bool sound = claim_some(self, self->lapsed, assigned, -1, now_ns) &&
+                 claim_some(self, self->map.wanted, assigned, WANTED_ORPHAN_NS, now_ns) &&
                  claim_some(self, assigned, assigned, ORPHAN_NS, now_ns);
     json_decref(assigned);
     return sound;
@@ -252,8 +263,12 @@ liaison *liaison_start(const liaison_settings *settings, problem *why) {
         problem_out_of_memory(why);
         return NULL;
     }
-    *self = (liaison){*settings, .lock = PTHREAD_MUTEX_INITIALIZER, .news = json_array(), .wanted = json_object(),
-                      .held = json_object()};
+    *self = (liaison){*settings,
+                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                      .news = json_array(),
+                      .wanted = json_object(),
+                      .held = json_object(),
+                      .lapsed = json_object()};
     snprintf(self->id, sizeof self->id, "%08x%08x", randombytes_random(), randombytes_random());
     self->map.own_id = liaison_own_id(self);
     problem_out_of_memory(&self->why);
@@ -273,7 +288,7 @@ void liaison_stop(liaison *self) {
     give_up_lease(self);
     etcd_close(self->link);
     directory_free(&self->map);
-    json_decref(json_pack("[oooo?]", self->news, self->wanted, self->held, self->orphans));
+    json_decref(json_pack("[ooooo?]", self->news, self->wanted, self->held, self->lapsed, self->orphans));
     free(self);
 }
 

@@ -121,14 +121,25 @@ class Fleet(FleetRig):
         self.until(lambda: "Cy" in stored("singer/3"))
         self.assertEqual([json.loads(stored(f"singer/{id}"))["x"] for id in (1, 2)].count(-2.2), 1)
 
+    def revoke_lease(self):
+        lease = json.loads(self.etcd.control("get", "-w", "json", "risers/map/holder/main").stdout)["kvs"][0]["lease"]
+        self.etcd.control("lease", "revoke", f"{lease:x}")
+
+    def test_a_lease_that_runs_out_with_no_other_taker_costs_no_sound(self):
+        self.start_fleet(1)
+        singers = self.start_duet()
+        self.revoke_lease()
+        self.until(lambda: self.post("place", {"singer": "Ada", "x": -1.25})[0] == 200)
+        mine, _ = self.leave(*singers)
+        self.assertEqual((mine["x"], mine["reconnects"]), (-1.25, 0))
+
     def test_a_daemon_that_has_lost_its_lease_cannot_write(self):
         self.start_fleet(2)
         first = self.ask_another()
         self.control("set", "hall", "studio")
         sleeper, ready = self.fleet[first]
         sleeper.send_signal(signal.SIGSTOP)
-        lease = json.loads(self.etcd.control("get", "-w", "json", "risers/map/holder/main").stdout)["kvs"][0]["lease"]
-        self.etcd.control("lease", "revoke", f"{lease:x}")
+        self.revoke_lease()
         self.until(lambda: self.holder() != first)
         self.control("set", "hall", "church")
         threading.Timer(0.2, sleeper.send_signal, [signal.SIGCONT]).start()

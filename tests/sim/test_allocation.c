@@ -1,7 +1,11 @@
 /* The audio path never allocates. This program replaces the C library's allocator with one that counts, which the
    sanitizers do too, so it is not built with them. */
+#include "dsp/head.h"
+#include "dsp/measured/hearing.h"
 #include "tests/sim/listening.h"
+#include "tests/support/measure.h"
 #include "tests/support/testing.h"
+#include "tests/unit/made_up.h"
 
 #include <malloc.h>
 #include <stdlib.h>
@@ -58,6 +62,7 @@ TEST(joins_losses_and_changes_allocate_nothing_on_the_audio_path) {
         sim, (sim_plan){.name = "Ben", .codec = CODEC_PCM, .up = bad, .down = {.rate_kbps = 200}, .voice = tone});
     world_run(sim, 4);
     set_acoustics(sim, "{\"hall\": \"church\", \"itd_scale\": 0.7}");
+    sim_turn_head(ada, 40);
     sim_change_address(ada);
     world_run(sim, 1);
     sim_leave(ben, true);
@@ -69,4 +74,27 @@ TEST(joins_losses_and_changes_allocate_nothing_on_the_audio_path) {
     world_destroy(sim);
 }
 
-RUN_TESTS(T(joins_losses_and_changes_allocate_nothing_on_the_audio_path))
+TEST(nor_does_turning_in_a_measured_room_with_a_headphone_filter) {
+    fitting *space = made_up_room(0.5), *phones = made_up_headphones(1, 1, 300);
+    head *table = head_create(fitting_head_of_hall(space), 1);
+    mixer *desk = mixer_create(kernel_available(0));
+    scene_singer singers[2] = {
+        {.seat = seat_create(0), .hall = hearing_create(space, 0), .headphones = hearing_create(phones, 0)},
+        {.seat = seat_create(1), .place = {1, 1, 0}, .gain = 1}};
+    const scene stand = {table, default_acoustics, 0, 2, singers, space};
+    block ears[EARS];
+    on_audio_path = 0;
+    world_on_audio_path = true;
+    for (int tick = 0; tick < 100; tick++) {
+        singers[0].place.facing_deg = (float)tick;
+        mixer_begin_tick(desk, &stand, DETAIL_FULL);
+        for (int index = 0; index < 2; index++) mixer_sing(desk, index, (const float[TICK_SAMPLES]){0.5f});
+        mixer_listen(desk, 0, NULL, ears);
+    }
+    world_on_audio_path = false;
+    assert_at_least(rms_db(ears[LEFT].samples, TICK_SAMPLES), -80);
+    assert_int_equal(on_audio_path, 0);
+}
+
+RUN_TESTS(T(joins_losses_and_changes_allocate_nothing_on_the_audio_path),
+          T(nor_does_turning_in_a_measured_room_with_a_headphone_filter))
