@@ -45,12 +45,18 @@ static bool drain(request *asked) {
     if (!map || !argument_needed(asked, "site") || !value_text(argument(asked, "site"), "site", &site, &asked->why) ||
         !value_flag(argument(asked, "on"), "on", &on, &asked->why))
         return false;
+    invite parts = {0};
+    char plain[LINK_BYTES];
+    if (invite_parse_site(site, &parts)) {
+        invite_format_site(&parts, plain);
+        site = plain;
+    }
     const char *own = daemon_site(directory_find(map, DAEMONS, json_string_value(map->own_id)));
     /* It is off the map for a moment after it has let its rooms go. */
     if (!own) return request_send_on(asked, NULL);
     if (strcmp(own, site) != 0)
         return daemon_at(map, site)
-                   ? request_send_on(asked, site)
+                   ? request_send_on(asked, daemon_site(daemon_at(map, site)))
                    : REFUSE(asked, REFUSED_NOT_FOUND, "no daemon has that site. \"daemons\" lists them.");
     if (on && !(map->in_touch && directory_has_relief(map)))
         return REFUSE(asked, REFUSED_CONFLICT, "no other daemon could take the rooms. Start one, and check etcd.");

@@ -90,7 +90,7 @@ class Fleet(FleetRig):
         print(f"silent for {self.longest_silence_s('Ada', 660):.2f} s in a drain")
         self.assertLess(self.longest_silence_s("Ada", 660), 10 if SANITIZED else 3)
         self.assert_refused(1, "no other daemon", "risersctl", "--link", self.ready["operator"], "drain", self.holder())
-        self.control("drain", first, "off", role="operator")
+        self.control("drain", first + "/", "off", role="operator")
         self.assertEqual(self.get("/health")[0], 200)
 
     def test_without_etcd_the_sound_goes_on_and_edits_are_refused(self):
