@@ -12,6 +12,7 @@ enum { BATCH_RECORDS = 60, BATCH_BYTES = 1 << 20, LAYOUT_VERSION = 1 };
 #define MAP "map/"
 #define RECORDS "records/"
 #define JOURNAL "journal/"
+#define CLAIMANT "claimant/"
 #define SERIAL "serial/"
 #define CUT_OFF "etcd cannot be reached"
 
@@ -137,9 +138,9 @@ static json_t *steps_to_create(const etcd *link, const char *room_name, json_t *
 static bool delete_room(etcd_store *self, const char *room_name, json_t *change, problem *why) {
     const etcd *link = self->link;
     if (!run_fenced(self, room_name,
-                    json_pack("[oooo]", etcd_delete_under(link, folder_of(room_name).text),
-                              etcd_delete(link, JOURNAL, room_name), etcd_delete(link, MAP ROOMS, room_name),
-                              etcd_delete(link, MAP HOLDERS, room_name)),
+                    json_pack("[ooooo]", etcd_delete_under(link, folder_of(room_name).text),
+                              etcd_delete(link, CLAIMANT, room_name), etcd_delete(link, JOURNAL, room_name),
+                              etcd_delete(link, MAP ROOMS, room_name), etcd_delete(link, MAP HOLDERS, room_name)),
                     why))
         return false;
     json_object_del(self->held, room_name);
@@ -259,7 +260,7 @@ bool etcd_store_set_own(store *kept, json_t *own, problem *why) {
 /* A room goes on the map last, so that nobody claims half of it. */
 bool etcd_store_replace(store *kept, json_t *stored, problem *why) {
     etcd_store *self = (etcd_store *)kept;
-    const char *const cleared[] = {MAP ROOMS, MAP HOLDERS, MAP INVITE_RECORD, RECORDS, JOURNAL}, *room_name;
+    const char *const cleared[] = {MAP ROOMS, MAP HOLDERS, MAP INVITE_RECORD, RECORDS, JOURNAL, CLAIMANT}, *room_name;
     json_t *steps = json_array(), *records;
     for (size_t index = 0; index < sizeof cleared / sizeof *cleared; index++)
         json_array_append_new(steps, etcd_delete_under(self->link, cleared[index]));
@@ -272,26 +273,27 @@ bool etcd_store_replace(store *kept, json_t *stored, problem *why) {
     return etcd_store_set_own(kept, json_object_get(stored, ""), why);
 }
 
-json_t *etcd_store_claim(etcd *link, const char *room_name, const json_t *daemon_id, int64_t lease, int64_t *revision,
-                         problem *why) {
+json_t *etcd_store_claim(etcd *link, const char *room_name, const json_t *daemon_id, int64_t lease, problem *why) {
     const folder own = folder_of(room_name);
-    json_t *reply, *records = NULL;
-    *revision = 0;
+    json_t *reply, *claimed = NULL;
     if (etcd_transact(link,
                       json_pack("[oo]", etcd_if_created_at(link, MAP HOLDERS, room_name, 0),
                                 etcd_if_value(link, MAP ROOMS, room_name, "EQUAL", json_true())),
-                      json_pack("[oooo]", etcd_get_under(link, own.text), etcd_get(link, JOURNAL, room_name),
+                      json_pack("[oooooo]", etcd_get_under(link, own.text), etcd_get(link, JOURNAL, room_name),
+                                etcd_get(link, CLAIMANT, room_name), etcd_put(link, CLAIMANT, room_name, daemon_id, 0),
                                 etcd_put(link, MAP HOLDERS, room_name, daemon_id, lease),
                                 put_new(link, SERIAL, room_name, serial_of(0))),
                       &reply, why)) {
-        json_t *journals = etcd_values(link, reply, 1, JOURNAL);
-        records = etcd_values(link, reply, 0, own.text);
+        json_t *records = etcd_values(link, reply, 0, own.text), *journals = etcd_values(link, reply, 1, JOURNAL),
+               *claimants = etcd_values(link, reply, 2, CLAIMANT);
         lay_over(records, json_object_get(journals, room_name));
+        claimed = json_pack("{sI so sb}", "revision", (json_int_t)etcd_revision(reply), "records", records, "again",
+                            json_equal(json_object_get(claimants, room_name), daemon_id));
         json_decref(journals);
-        *revision = etcd_revision(reply);
+        json_decref(claimants);
     } else if (reply) {
-        records = json_object();
+        claimed = json_object();
     }
     json_decref(reply);
-    return records;
+    return claimed;
 }

@@ -16,7 +16,6 @@ bool etcd_store_found(store *kept, json_t *stored, problem *why);
 bool etcd_store_replace(store *kept, json_t *stored, problem *why);
 bool etcd_store_set_own(store *kept, json_t *own, problem *why);
 
-/* With any client. Makes this daemon a room's holder if it has none, and gives its records. `revision` is 0 if it has.
- */
-json_t *etcd_store_claim(etcd *link, const char *room_name, const json_t *daemon_id, int64_t lease, int64_t *revision,
-                         problem *why);
+/* With any client. Makes this daemon a room's holder if it has none, and gives the "revision", the "records", and
+   whether it is this daemon's "again" with no other in between. The object is empty if the room has a holder. */
+json_t *etcd_store_claim(etcd *link, const char *room_name, const json_t *daemon_id, int64_t lease, problem *why);

@@ -72,10 +72,11 @@ static void take_item(fleet *self, const json_t *item, house *home, store_queue 
     if (!gained) return;
     json_t *records = json_object_get(item, "records");
     const rehearsal *still_here = house_room(home, gained);
-    bool unchanged = still_here && json_equal(room_records(still_here->room), records);
-    if (still_here && !unchanged) drop_room(home, saving, gained, now_ns);
+    /* Only its lease had run out. What is still to be stored can now be. */
+    bool goes_on = still_here && json_is_true(json_object_get(item, "again"));
+    if (still_here && !goes_on) drop_room(home, saving, gained, now_ns);
     etcd_store_hold(saving->store, gained, json_integer_value(json_object_get(item, "revision")));
-    if (!unchanged && !house_take_room(home, gained, records, now_ns, &why))
+    if (!goes_on && !house_take_room(home, gained, records, now_ns, &why))
         terminal_say("%s Restore it from a backup.", why.text);
 }
 

@@ -20,6 +20,8 @@ enum { LEASE_S = 5, POLL_MS = 50 };
    much sooner if someone is waiting for it. */
 #define ORPHAN_NS (30 * SECOND_NS)
 #define WANTED_ORPHAN_NS SECOND_NS
+/* When its own lease has run out, the others' may have too. They get this long to take their rooms back. */
+#define GRACE_NS (2 * SECOND_NS)
 /* Of claiming, before it looks again at who is waiting. */
 #define TURN_NS (100 * MILLISECOND_NS)
 
@@ -36,7 +38,7 @@ struct liaison {
     etcd *link;
     directory map;
     bool watching;
-    int64_t lease, revision, beat_ns, cpu_ns;
+    int64_t lease, revision, beat_ns, cpu_ns, grace_ends_ns;
     int spare;
     json_t *announced;
     json_t *held;    /* the revision at which each room was claimed */
@@ -84,7 +86,10 @@ static void weigh(liaison *self, int64_t now_ns) {
 
 static bool renew_lease(liaison *self) {
     json_t *reply = call_on_lease(self, "lease/keepalive");
-    if (reply && etcd_number(json_object_get(json_object_get(reply, "result"), "TTL")) <= 0) forget_lease(self);
+    if (reply && etcd_number(json_object_get(json_object_get(reply, "result"), "TTL")) <= 0) {
+        forget_lease(self);
+        self->grace_ends_ns = realtime_now_ns() + GRACE_NS;
+    }
     json_decref(reply);
     return reply != NULL;
 }
@@ -160,15 +165,14 @@ static void follow_map(liaison *self) {
 }
 
 static bool claim(liaison *self, const char *room_name) {
-    int64_t revision;
-    json_t *records = etcd_store_claim(self->link, room_name, self->map.own_id, self->lease, &revision, &self->why);
-    if (!records) return false;
-    if (!revision) {
-        json_decref(records);
-        return true;
+    json_t *claimed = etcd_store_claim(self->link, room_name, self->map.own_id, self->lease, &self->why);
+    if (!json_object_size(claimed)) {
+        json_decref(claimed);
+        return claimed != NULL;
     }
-    json_object_set_new(self->held, room_name, json_integer(revision));
-    tell(self, json_pack("{ss sI so}", "gained", room_name, "revision", (json_int_t)revision, "records", records));
+    json_object_set_new(self->held, room_name, json_copy(json_object_get(claimed, "revision")));
+    json_object_set_new(claimed, "gained", json_string(room_name));
+    tell(self, claimed);
     json_object_del(self->lapsed, room_name);
     return true;
 }
@@ -211,9 +215,10 @@ static bool claim_rooms(liaison *self) {
     json_t *assigned = directory_assign(&self->map);
     int64_t now_ns = realtime_now_ns();
     note_orphans(self, assigned, now_ns);
-    bool sound = claim_some(self, self->lapsed, assigned, -1, now_ns) &&
-                 claim_some(self, self->map.wanted, assigned, WANTED_ORPHAN_NS, now_ns) &&
-                 claim_some(self, assigned, assigned, ORPHAN_NS, now_ns);
+    bool sound = claim_some(self, self->lapsed, assigned, -1, now_ns);
+    if (sound && now_ns > self->grace_ends_ns)
+        sound = claim_some(self, self->map.wanted, assigned, WANTED_ORPHAN_NS, now_ns) &&
+                claim_some(self, assigned, assigned, ORPHAN_NS, now_ns);
     json_decref(assigned);
     return sound;
 }

@@ -27,7 +27,7 @@ json_t *liaison_own_id(const liaison *self);
 
 /* What has happened since the last call, in order, as a list of:
      {"map": changes, "afresh": bool}
-     {"gained": room, "revision": number, "records": records}, also for one whose lease had run out
+     {"gained": room, "revision": number, "records": records, "again": bool}
      {"lost": room}
      {"say": text} */
 json_t *liaison_take_news(liaison *self);

@@ -96,6 +96,8 @@ class Fleet(FleetRig):
     def test_without_etcd_the_sound_goes_on_and_edits_are_refused(self):
         self.start_fleet(2, members=3)
         holder = self.ask_another()
+        # Or it might fairly take the room, when the leases run out below.
+        self.control("drain", next(site for site in self.fleet if site != holder), role="operator")
         ada, ben = self.start_duet()
         self.etcd.kill(0)
         self.until(
