@@ -66,7 +66,7 @@ for (const count of process.env.RISERS_SHOTS ? [4, 24, 200] : [4, 200]) {
       ]) {
         await console.getByRole("tab", { name: tab }).click();
         if (tab === "Roster") await console.locator(".member summary").first().click();
-        await inspect(console, `tab-${tab}-${count}-${colorScheme}`);
+        await inspect(console, `tab-${tab}-${count}-${colorScheme}`, count === 4 || tab === "Roster");
       }
     }
   });

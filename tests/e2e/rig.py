@@ -19,6 +19,7 @@ RATE = 48000
 BIN = Path(os.environ.get("RISERS_BIN", Path(__file__).parents[2] / "build/bin"))
 DATA = Path(os.environ.get("RISERS_DATA", "/nonexistent"))
 SANITIZED = bool(os.environ.get("RISERS_SANITIZE"))
+unless_sanitized = unittest.skipIf(SANITIZED, "slow under a sanitizer")
 
 
 def needs_data(name):

@@ -15,7 +15,7 @@ import numpy as np
 import websocket
 from console import Console
 from peer import unpack_invite
-from rig import Rig
+from rig import SANITIZED, Rig
 
 PARTS = [f"{part} {number}" for part in ("Soprano", "Alto", "Tenor", "Bass") for number in (1, 2)]
 
@@ -29,7 +29,7 @@ class Api(Rig):
         self.choir(200)
         chance, acknowledged, kills = random.Random(1), {}, 0
         while len(acknowledged) < 200:
-            killer = threading.Timer(chance.uniform(0.002, 0.02), self.daemon.kill)
+            killer = threading.Timer(chance.uniform(0.002, 0.02) * (2.5 if SANITIZED else 1), self.daemon.kill)
             killer.start()
             try:
                 while len(acknowledged) < 200:

@@ -21,7 +21,7 @@ from measurements import (
     wav_bytes,
     write_sofa,
 )
-from rig import DATA, RATE, Rig, needs_data, read_wav, tone_levels
+from rig import DATA, RATE, Rig, needs_data, read_wav, tone_levels, unless_sanitized
 from scipy.io import wavfile
 
 DRY = {"reflections": 0, "hall": "none", "directivity": False}
@@ -91,6 +91,7 @@ class Heads(Measuring):
         np.testing.assert_allclose(mean_db[:3], parametric_db[:3], atol=1.5)
         self.assertLess(np.ptp(mean_db), 3)
 
+    @unless_sanitized
     def test_kemar_keeps_its_cues(self):
         self.assert_like_its_file(KEMAR, "kemar")
 
@@ -148,6 +149,7 @@ class Halls(Measuring):
         for path in sorted((DATA / "halls").glob("*.wav")):
             self.assert_decays_alike(path)
 
+    @unless_sanitized
     def test_a_sofa_room_turns_with_the_head_in_its_early_part_only(self):
         sources, turns, echo = np.array([0, -30, 30, -110, 110]), np.arange(360), 1200
         lead_us, gains = cues_of_a_ball(sources - turns[:, None])
