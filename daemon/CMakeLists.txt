@@ -47,7 +47,7 @@ risers_library(risers_ops ops/backup.c ops/config.c ops/links.c)
 target_link_libraries(risers_ops PUBLIC risers_house risers_store risers_terminal)
 
 add_executable(risersd main.c errand_threads.c service.c settings.c audio/audio_thread.c audio/udp.c ops/admin.c
-    ops/metrics.c)
+    ops/metrics.c ops/spare_file.c)
 risers_use(risersd libsystemd)
 target_link_libraries(risersd PUBLIC risers_api risers_fleet risers_ops)
 

@@ -36,7 +36,8 @@ static void print_counts(const service_counts *counts) {
     json_decref(line);
 }
 
-/* Options that have gone wrong must not end a daemon that is running, and a port that was free stays its own. */
+/* Options or a certificate that have gone wrong must not end a daemon that is running, and a port that was free stays
+   its own. */
 static service *start_again(settings both[2], settings **asked, int port, int argc, char **argv, problem *why) {
     settings *spare = both + (*asked == both);
     service *running = NULL;
@@ -50,8 +51,11 @@ static service *start_again(settings both[2], settings **asked, int port, int ar
         return running;
     }
     terminal_say("going on with the options as they were.");
-    (*asked)->port = port;
-    return service_start(*asked, why);
+    settings *old = *asked;
+    old->port = port;
+    old->certificate = spare_file_or(&old->good_certificate, old->certificate);
+    old->private_key = spare_file_or(&old->good_key, old->private_key);
+    return service_start(old, why);
 }
 
 static int serve(settings both[2], int argc, char **argv) {
@@ -60,6 +64,8 @@ static int serve(settings both[2], int argc, char **argv) {
     service *running = service_start(asked, &why);
     for (bool again = false;; again = true) {
         if (!running) return terminal_fail("%s", why.text);
+        spare_file_take(&asked->good_certificate, asked->certificate);
+        spare_file_take(&asked->good_key, asked->private_key);
         announce(running, asked, again);
         sd_notify(0, "READY=1");
         bool restarts = service_run(running);

@@ -134,6 +134,8 @@ int settings_read(settings *asked, int argc, char **argv) {
 
 void settings_free(settings *asked) {
     free(asked->config_text);
+    spare_file_drop(&asked->good_certificate);
+    spare_file_drop(&asked->good_key);
 }
 
 static invite site_at(const settings *asked, const char *host, const char *url, int port) {

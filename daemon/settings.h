@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/fleet/etcd.h"
+#include "daemon/ops/spare_file.h"
 #include "protocol/invite.h"
 #include "protocol/terminal/options.h"
 
@@ -17,6 +18,7 @@ typedef struct settings {
     const char *verb, *folder; /* NULL to serve */
 
     char *config_text;
+    spare_file good_certificate, good_key; /* as they were when the daemon last started with them */
     char bare_listen[HOST_BYTES], bare_host[HOST_BYTES];
 } settings;
 

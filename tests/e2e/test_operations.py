@@ -85,6 +85,20 @@ class Running(Rig):
         self.await_text(self.daemon.stderr, "listening on")
         self.run_ok("risersctl", "--ca", "cert.pem", "show")
 
+    def test_a_reload_keeps_the_old_certificate_when_the_new_one_is_no_good(self):
+        self.certify()
+        self.start_daemon("--cert", "cert.pem", "--key", "key.pem")
+        self.run_ok("cp", "cert.pem", "good.pem")
+        for spoil in (("cp", "key.pem", "cert.pem"), ("rm", "cert.pem", "key.pem")):
+            self.run_ok(*spoil)
+            self.daemon.send_signal(signal.SIGUSR1)
+            self.await_text(self.daemon.stderr, "listening on")
+            self.run_ok("risersctl", "--ca", "good.pem", "show")
+        self.certify()
+        self.daemon.send_signal(signal.SIGUSR1)
+        self.await_text(self.daemon.stderr, "listening on")
+        self.run_ok("risersctl", "--ca", "cert.pem", "show")
+
     def test_an_operator_gets_their_link_again_or_a_new_one(self):
         self.assert_refused(1, "No such file", "risersd", "--data", "data", "links")
         self.start_daemon()
