@@ -65,6 +65,14 @@ class Limits(Rig):
         self.run_ok("sox", "-n", "-D", "-r", 8000, "-b", 16, name, "trim", 0, 60 * minutes)
         return name
 
+    def open_socket(self, greets):
+        talk = websocket.create_connection(f"ws://127.0.0.1:{self.ready['port']}/api/v1/socket", 20)
+        self.addCleanup(talk.shutdown)
+        if greets:
+            talk.send(json.dumps({"command": "hello", "key": self.ready["conductor"]}))
+            talk.recv()
+        return talk
+
     def test_commands(self):
         self.refuses("1 MiB", "chat", {"text": "a" * MIB})
         self.refuses("1 MiB", "chat", b"", headers={"Content-Length": str(1 << 62)})
@@ -75,14 +83,19 @@ class Limits(Rig):
         self.refuses("32", "split", {"groups": [{"name": f"G{number}"} for number in range(33)]})
         self.refuses("40", "create_room", {"name": "a" * 41}, link=self.ready["operator"])
         for reason, greets, size in (("4 KiB", False, 4097), ("1 MiB", True, MIB + 1)):
-            talk = websocket.create_connection(f"ws://127.0.0.1:{self.ready['port']}/api/v1/socket", 20)
-            self.addCleanup(talk.shutdown)
-            if greets:
-                talk.send(json.dumps({"command": "hello", "key": self.ready["conductor"]}))
-                talk.recv()
+            talk = self.open_socket(greets)
             with self.timed(f"the socket: {reason}"):
                 talk.send(" " * size)
                 self.assertIn(reason, talk.recv())
+
+    def test_commands_that_wait(self):
+        talk = self.open_socket(greets=True)
+        commands = [json.dumps({"command": "save_formation", "name": f"F{number}"}) for number in range(100)]
+        with self.timed("more than 64 at once"):
+            talk.sock.sendall(b"".join(websocket.ABNF.create_frame(text, 1).format() for text in commands))
+            refused = sum("too many commands" in talk.recv() for _ in commands)
+            self.assertIn(refused, range(1, 37))
+            self.assertEqual(len(self.api("state")["room"]["formations"]), 100 - refused)
 
     def test_what_a_room_and_a_daemon_hold(self):
         self.api("import", singers=named(2))
