@@ -2,6 +2,7 @@
 
 #include "dsp/crossfade.h"
 #include "dsp/head.h"
+#include "dsp/order.h"
 
 #include <stdlib.h>
 
@@ -13,15 +14,10 @@ enum { LAG_SAMPLES = HEAD_DELAY_SAMPLES + 1 - HALF_RATE_DELAY_SAMPLES };
 #define ABSORPTION_A_SECOND 0.93
 #define GLIDE_STEP 0.005f
 
-static int by_size(const void *a, const void *b) {
-    double difference = *(const double *)a - *(const double *)b;
-    return (difference > 0) - (difference < 0);
-}
-
 void reflections_init(reflection_pattern *pattern) {
     double y[PUBLISHED_TIMES];
     for (int i = 0; i < PUBLISHED_TIMES; i++) y[i] = fmod(0.5 + 0.61803 * i, 1);
-    qsort(y, PUBLISHED_TIMES, sizeof *y, by_size);
+    sort_numbers(y, PUBLISHED_TIMES);
     double b = y[0] * y[0], a = pow(y[PUBLISHED_TIMES - 1] + y[0], 2) - b;
 
     *pattern = (reflection_pattern){0};

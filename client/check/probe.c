@@ -1,6 +1,7 @@
 #include "client/check/probe.h"
 
 #include "client/singer/device_clock.h"
+#include "dsp/order.h"
 #include "dsp/realtime.h"
 #include "dsp/tick.h"
 
@@ -138,13 +139,9 @@ static probe_findings find_chirps(probe *self) {
     return (probe_findings){0};
 }
 
-static int by_size(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 probe_findings probe_examine(probe *self) {
     probe_findings found = self->sound == PROBE_CHIRPS ? find_chirps(self) : (probe_findings){0};
-    qsort(self->power, SPANS, sizeof *self->power, by_size);
+    sort_numbers(self->power, SPANS);
     found.peak_db = meter_db(self->peak);
     found.loud_db = meter_db(sqrtf(self->power[SPANS * 9 / 10]));
     found.usual_db = meter_db(sqrtf(self->power[SPANS / 2]));

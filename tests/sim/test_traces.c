@@ -1,15 +1,12 @@
 /* Recorded networks, against the best fixed buffer that hindsight can choose. With RISERS_SIM_SETTINGS=all it tries all
  * three settings, for the plot in docs/timing.md. */
+#include "dsp/order.h"
 #include "tests/sim/listening.h"
 #include "tests/support/testing.h"
 
 #include <stdlib.h>
 
 #define SETTLE_S 10.0
-
-static int by_size(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
 
 /* The least fixed allowance that lets no more than that share of the frames come late. */
 static double best_fixed_ms(const trace *network, double concealed_pct) {
@@ -18,7 +15,7 @@ static double best_fixed_ms(const trace *network, double concealed_pct) {
     /* Packets keep their order, as they do in the simulator. */
     for (int tick = 0; tick < count; tick++)
         before_ms = delay_ms[tick] = fmax((double)trace_delay_ns(network, tick * TICK_NS) / 1e6, before_ms - 2.5);
-    qsort(delay_ms, count, sizeof *delay_ms, by_size);
+    sort_numbers(delay_ms, count);
     return delay_ms[count - 1 - (int)(count * concealed_pct / 100)];
 }
 

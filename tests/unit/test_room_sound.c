@@ -1,5 +1,6 @@
 /* Early reflections and halls. */
 #include "dsp/dice.h"
+#include "dsp/order.h"
 #include "tests/support/measure.h"
 #include "tests/support/testing.h"
 #include "tests/unit/studio.h"
@@ -10,14 +11,10 @@
 static const double decay_s[HALL_KINDS] = {0, 0.4, 1.1, 1.9, 3.5}, critical_m[HALL_KINDS] = {0, 3, 3, 5, 3};
 enum { AFTER_DIRECT = 96 };
 
-static int by_size(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static double reflection_s(int index) {
     double y[30];
     for (int i = 0; i < 30; i++) y[i] = fmod(0.5 + 0.61803 * i, 1);
-    qsort(y, 30, sizeof *y, by_size);
+    sort_numbers(y, 30);
     return 0.1 * sqrt((pow(y[29] + y[0], 2) - y[0] * y[0]) * y[index + 1] + y[0] * y[0]);
 }
 
