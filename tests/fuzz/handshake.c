@@ -52,9 +52,14 @@ static void take_in_an_answer(uint8_t type, const uint8_t *data, size_t size) {
     noise state = answering.noise;
     put_number(&mark, asked.mark, ANSWER_HEADER_BYTES - 1);
     noise_write_second(&state, &(key){{11}}, data, size, datagram + ANSWER_HEADER_BYTES);
-    answer found = handshake_read_answer(&asked, datagram, ANSWER_HEADER_BYTES + NOISE_OVERHEAD + size, &(admission){0},
-                                         &(reason){0});
+    const size_t bytes = ANSWER_HEADER_BYTES + NOISE_OVERHEAD + size;
+    answer found = handshake_read_answer(&asked, datagram, bytes, &(admission){0}, &(reason){0});
     assert(found != ANSWER_WELCOME || type == DATAGRAM_WELCOME);
+    if (type != DATAGRAM_WELCOME && type != DATAGRAM_REFERRAL) return;
+    /* Whatever is truly sealed is an answer, as a welcome or as a referral and never as both. */
+    datagram[0] = type == DATAGRAM_WELCOME ? DATAGRAM_REFERRAL : DATAGRAM_WELCOME;
+    answer other = handshake_read_answer(&asked, datagram, bytes, &(admission){0}, &(reason){0});
+    assert((found == ANSWER_NONE) != (other == ANSWER_NONE));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
