@@ -96,7 +96,8 @@ static int open_socket(int family) {
 static void add_address(server_addresses *found, const struct addrinfo *next, bool as_v6) {
     struct sockaddr_storage *slot = &found->address[found->count];
     memcpy(slot, next->ai_addr, next->ai_addrlen);
-    found->length[found->count++] = as_v6 ? sizeof(struct sockaddr_in6) : next->ai_addrlen;
+    found->count++;
+    found->length = as_v6 ? sizeof(struct sockaddr_in6) : next->ai_addrlen;
     if (!as_v6 || next->ai_family == AF_INET6) return;
     struct sockaddr_in v4;
     memcpy(&v4, slot, sizeof v4);
@@ -140,7 +141,7 @@ line *line_open(const server_addresses *to, problem *why) {
         *self = (line){.descriptor = open_socket(to->address[0].ss_family),
                        .family = to->address[0].ss_family,
                        .named = to->count,
-                       .length = to->length[0],
+                       .length = to->length,
                        .count = to->count};
         for (int index = 0; index < to->count; index++) set_address(self, index, &to->address[index]);
         if (self->descriptor >= 0) return self;

@@ -12,7 +12,7 @@ enum { SERVER_ADDRESSES = 4 };
 typedef struct server_addresses {
     int count;
     struct sockaddr_storage address[SERVER_ADDRESSES];
-    socklen_t length[SERVER_ADDRESSES];
+    socklen_t length; /* they are all of one family */
 } server_addresses;
 
 /* Parses an invite, puts `server` (HOST:PORT, or NULL) in place of its address, and looks that up. */

@@ -12,12 +12,10 @@ static const directory *fleet_of(request *asked) {
 static bool daemons(request *asked) {
     const directory *map = fleet_of(asked);
     if (!map) return false;
-    const char *id, *room_name;
-    json_t *list = json_array(), *daemon, *holder;
+    const char *id;
+    json_t *list = json_array(), *daemon;
     json_object_foreach (directory_list(map, DAEMONS), id, daemon) {
-        int rooms = 0;
-        json_object_foreach (directory_list(map, HOLDERS), room_name, holder)
-            rooms += json_is_string(holder) && strcmp(json_string_value(holder), id) == 0;
+        int rooms = directory_rooms_held(map, id);
         json_array_append_new(list, json_pack("{ss? si sf sO?}", "site", daemon_site(daemon), "rooms", rooms,
                                               "spare_cores", json_number_value(json_object_get(daemon, "spare")) / 10,
                                               "draining", json_object_get(daemon, "draining")));

@@ -84,10 +84,10 @@ void etcd_close(etcd *self) {
     if (!self) return;
     curl_multi_remove_handle(self->watching, self->watch.curl);
     curl_multi_cleanup(self->watching);
-    for (transfer *each = &self->call; each; each = each == &self->call ? &self->watch : NULL) {
-        clear(each);
-        curl_easy_cleanup(each->curl);
-    }
+    clear(&self->call);
+    clear(&self->watch);
+    curl_easy_cleanup(self->call.curl);
+    curl_easy_cleanup(self->watch.curl);
     free(self);
 }
 

@@ -9,7 +9,6 @@
 /* etcd takes 128 steps and 1.5 MiB in a transaction, and an invite is two steps. */
 enum { BATCH_RECORDS = 60, BATCH_BYTES = 1 << 20, LAYOUT_VERSION = 1 };
 
-#define MAP "map/"
 #define RECORDS "records/"
 #define JOURNAL "journal/"
 #define CLAIMANT "claimant/"
@@ -175,10 +174,7 @@ static bool write_changes(store *kept, json_t *changes, problem *why) {
 static void lay_over(json_t *records, json_t *journal) {
     const char *record;
     json_t *value;
-    json_object_foreach (journal, record, value) {
-        json_object_set(records, record, value);
-        if (json_is_null(value)) json_object_del(records, record);
-    }
+    json_object_foreach (journal, record, value) value_apply(records, record, value);
 }
 
 static json_t *load(store *kept, problem *why) {

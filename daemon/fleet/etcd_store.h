@@ -1,8 +1,11 @@
-/* The store of a fleet. Only the daemon that holds a room can write to it. docs/architecture.md gives the keys. */
+/* The store of a fleet. Only the daemon that holds a room can write to it. docs/fleet.md gives the keys. */
 #pragma once
 
 #include "daemon/fleet/etcd.h"
 #include "daemon/store/store.h"
+
+/* What the keys of the map begin with. */
+#define MAP "map/"
 
 /* While `in_touch` is false, writes are refused at once. It may be NULL. */
 store *etcd_store_open(const etcd_settings *settings, const _Atomic bool *in_touch, problem *why);

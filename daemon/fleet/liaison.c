@@ -113,8 +113,8 @@ static bool announce(liaison *self) {
     json_t *own = directory_daemon(self->settings.site, &self->settings.udp, self->spare, self->draining);
     bool known = json_equal(own, self->announced) ||
                  step(self, NULL,
-                      json_pack("[oo]", etcd_put(self->link, "map/" DAEMONS, self->id, own, self->lease),
-                                etcd_put(self->link, "map/" SITES, self->settings.site, json_true(), 0)));
+                      json_pack("[oo]", etcd_put(self->link, MAP DAEMONS, self->id, own, self->lease),
+                                etcd_put(self->link, MAP SITES, self->settings.site, json_true(), 0)));
     json_decref(self->announced);
     self->announced = known ? own : NULL;
     if (!known) json_decref(own);
@@ -145,12 +145,12 @@ static void update_map(liaison *self, json_t *changes, bool afresh) {
 
 static bool read_map(liaison *self) {
     json_t *reply, *whole = NULL;
-    if (etcd_transact(self->link, NULL, json_pack("[o]", etcd_get_under(self->link, "map/")), &reply, &self->why))
-        whole = etcd_values(self->link, reply, 0, "map/");
+    if (etcd_transact(self->link, NULL, json_pack("[o]", etcd_get_under(self->link, MAP)), &reply, &self->why))
+        whole = etcd_values(self->link, reply, 0, MAP);
     if (whole) {
         self->revision = etcd_revision(reply);
         update_map(self, whole, true);
-        etcd_watch(self->link, "map/", self->revision);
+        etcd_watch(self->link, MAP, self->revision);
     }
     json_decref(reply);
     return self->watching = whole != NULL;
@@ -229,8 +229,8 @@ static bool give_up_unread(liaison *self) {
     json_t *holder;
     json_object_foreach (directory_list(&self->map, HOLDERS), room_name, holder)
         if (json_equal(holder, self->map.own_id) && !json_object_get(self->held, room_name) &&
-            !step(self, json_pack("[o]", etcd_if_value(self->link, "map/" HOLDERS, room_name, "EQUAL", holder)),
-                  json_pack("[o]", etcd_delete(self->link, "map/" HOLDERS, room_name))))
+            !step(self, json_pack("[o]", etcd_if_value(self->link, MAP HOLDERS, room_name, "EQUAL", holder)),
+                  json_pack("[o]", etcd_delete(self->link, MAP HOLDERS, room_name))))
             return false;
     return true;
 }

@@ -15,9 +15,7 @@ void directory_apply(directory *self, json_t *changes, bool afresh) {
         size_t length = strcspn(path, "/") + (strchr(path, '/') != NULL);
         if (!json_object_getn(self->kinds, path, length))
             json_object_setn_new(self->kinds, path, length, json_object());
-        json_t *list = json_object_getn(self->kinds, path, length);
-        json_object_set(list, path + length, value);
-        if (json_is_null(value)) json_object_del(list, path + length);
+        value_apply(json_object_getn(self->kinds, path, length), path + length, value);
     }
 }
 
@@ -81,6 +79,15 @@ json_t *directory_daemon(const char *site, const address_list *udp, int spare, b
 const json_t *directory_holder(const directory *self, const char *room_name) {
     const json_t *id = directory_find(self, HOLDERS, room_name);
     return json_equal(id, self->own_id) ? NULL : directory_find(self, DAEMONS, json_string_value(id));
+}
+
+int directory_rooms_held(const directory *self, const char *daemon_id) {
+    int rooms = 0;
+    const char *room_name;
+    json_t *holder;
+    json_object_foreach (directory_list(self, HOLDERS), room_name, holder)
+        rooms += json_is_string(holder) && strcmp(json_string_value(holder), daemon_id) == 0;
+    return rooms;
 }
 
 const char *daemon_site(const json_t *daemon) {
@@ -148,12 +155,11 @@ static int by_name(const void *a, const void *b) {
 
 static size_t list_candidates(const directory *self, candidate *found) {
     size_t count = 0;
-    const char *id, *room_name;
-    json_t *daemon, *holder;
+    const char *id;
+    json_t *daemon;
     json_object_foreach (directory_list(self, DAEMONS), id, daemon) {
-        found[count] = (candidate){id, (int)json_integer_value(json_object_get(daemon, "spare")), 0};
-        json_object_foreach (directory_list(self, HOLDERS), room_name, holder)
-            found[count].rooms += json_is_string(holder) && strcmp(json_string_value(holder), id) == 0;
+        found[count] =
+            (candidate){id, (int)json_integer_value(json_object_get(daemon, "spare")), directory_rooms_held(self, id)};
         count += !is_draining(daemon) && found[count].rooms < ROOMS_MOST;
     }
     return count;

@@ -40,6 +40,7 @@ const char *directory_shared_entry(const directory *self, const char *room_name,
 json_t *directory_daemon(const char *site, const address_list *udp, int spare, bool draining);
 /* NULL unless another daemon holds the room. */
 const json_t *directory_holder(const directory *self, const char *room_name);
+int directory_rooms_held(const directory *self, const char *daemon_id);
 const char *daemon_site(const json_t *daemon);
 /* Adds as many as fit. */
 void daemon_addresses(const json_t *daemon, address_list *list);

@@ -156,8 +156,8 @@ bool backup_take_up(const char *data_folder, problem *why) {
     int lock = backup_is_staged(data_folder) ? data_folder_lock(data_folder) : -1;
     if (lock < 0) return true;
     file_path aside;
-    bool sound = access(path_in(data_folder, DATABASE_FILE).text, F_OK) != 0 || make_aside(data_folder, &aside, why);
-    bool has_old = sound && access(path_in(data_folder, DATABASE_FILE).text, F_OK) == 0;
+    bool has_old = access(path_in(data_folder, DATABASE_FILE).text, F_OK) == 0;
+    bool sound = !has_old || make_aside(data_folder, &aside, why);
     for (size_t index = 0; sound && index < 3; index++) {
         const file_path old = path_in(data_folder, database_files[index]);
         int result = has_old ? rename(old.text, path_in(aside.text, database_files[index]).text) : unlink(old.text);

@@ -79,10 +79,7 @@ void room_apply(room *self, json_t *change) {
     json_object_foreach (change, record, value) index_name(self, record, json_object_get(self->records, record), false);
     json_object_foreach (change, record, value) {
         index_name(self, record, value, true);
-        if (json_is_null(value))
-            json_object_del(self->records, record);
-        else
-            json_object_set(self->records, record, value);
+        value_apply(self->records, record, value);
     }
 }
 

@@ -107,3 +107,10 @@ json_t *value_base64(const void *bytes, size_t length) {
     free(text);
     return value;
 }
+
+void value_apply(json_t *object, const char *key, json_t *value) {
+    if (json_is_null(value))
+        json_object_del(object, key);
+    else
+        json_object_set(object, key, value);
+}

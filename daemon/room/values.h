@@ -33,3 +33,6 @@ json_t *value_base64(const void *bytes, size_t length);
 
 /* With these flags a rounded number is written as it was meant. */
 #define VALUE_DUMP_FLAGS JSON_REAL_PRECISION(12)
+
+/* One member of a change: null takes the key away. */
+void value_apply(json_t *object, const char *key, json_t *value);

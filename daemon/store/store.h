@@ -20,7 +20,7 @@ static inline json_t *store_load(store *self, problem *why) {
     return self->load(self, why);
 }
 
-/* A room's change is made whole or not at all, and lasts once this has returned. */
+/* A room's change lasts once this has returned. It is made whole or not at all, except in etcd one of over 1 MiB. */
 static inline bool store_write(store *self, json_t *changes, problem *why) {
     return self->write(self, changes, why);
 }

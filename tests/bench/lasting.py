@@ -10,10 +10,6 @@ MINUTES = 20
 
 
 class Soak(Serving):
-    def gauges(self):
-        lines = self.get("/metrics")[1].splitlines()
-        return {line.split()[0]: float(line.split()[1]) for line in lines if line[0] != "#"}
-
     def test_twenty_minutes(self):
         self.start_daemon(stderr=subprocess.DEVNULL)
         words = "--churn", 6, "--impair", "delay=5", "jitter=0.3", "drift=200"
@@ -25,7 +21,7 @@ class Soak(Serving):
         for minute in range(0, MINUTES, 2):
             samples = []
             while time.monotonic() < began + 60 * (minute + 2):
-                samples.append([*map(self.gauges().get, names)])
+                samples.append([*map(self.metrics().get, names)])
                 time.sleep(2)
             memory, descriptors, singers, delay = np.median(samples, 0)
             row = f"{minute} to {minute + 2} | {memory / 2**20:.1f} | {descriptors:.0f} | {singers:.0f} | {delay * 1e3:.1f}"

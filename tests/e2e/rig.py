@@ -163,6 +163,10 @@ class Rig(unittest.TestCase):
             response = connection.getresponse()
             return response.status, response.read().decode()
 
+    def metrics(self):
+        lines = self.get("/metrics")[1].splitlines()
+        return {line.split()[0]: float(line.split()[1]) for line in lines if line[0] != "#"}
+
     def until(self, look, seconds=20):
         deadline = time.monotonic() + seconds
         while not (seen := look()):

@@ -49,7 +49,7 @@ class Running(Rig):
         self.until(lambda: "risers_singers 1\n" in self.get("/metrics")[1])
         text = self.get("/metrics")[1]
         subprocess.run(["promtool", "check", "metrics"], input=text, text=True, check=True)
-        figures = {line.split()[0]: float(line.split()[1]) for line in text.splitlines() if line[0] != "#"}
+        figures = self.metrics()
         self.assertGreater(figures["risers_tick_seconds_count"], 100)
         self.assertGreater(figures["risers_tick_seconds_sum"], 0)
         self.assertGreaterEqual(figures['risers_refusals_total{reason="wrong_secret"}'], 3)
