@@ -19,6 +19,8 @@ RATE = 48000
 BIN = Path(os.environ.get("RISERS_BIN", Path(__file__).parents[2] / "build/bin"))
 DATA = Path(os.environ.get("RISERS_DATA", "/nonexistent"))
 SANITIZED = bool(os.environ.get("RISERS_SANITIZE"))
+# A singer then takes a fifth of a modest core, and the daemon may rightly turn a third away.
+UNDER_TSAN = os.environ.get("RISERS_SANITIZE") == "thread"
 unless_sanitized = unittest.skipIf(SANITIZED, "slow under a sanitizer")
 
 

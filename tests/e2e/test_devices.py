@@ -7,13 +7,13 @@ import time
 import unittest
 
 import numpy as np
-from rig import BIN, RATE, Rig, tone, tone_level, unless_sanitized
+from rig import BIN, RATE, UNDER_TSAN, Rig, tone, tone_level, unless_sanitized
 
 TWO_DEVICES = """
 pcm.usb_mic { type plug; slave.pcm { type jack; name mic; capture_ports { 0 system:capture_1 } } }
 pcm.usb_ears { type plug; slave.pcm { type jack; name ears; playback_ports { 0 system:playback_1; 1 system:playback_2 } } }
 """
-unless_tsan = unittest.skipIf(os.environ.get("RISERS_SANITIZE") == "thread", "too slow to keep up with JACK")
+unless_tsan = unittest.skipIf(UNDER_TSAN, "too slow to keep up with JACK")
 
 
 class JackRig(Rig):

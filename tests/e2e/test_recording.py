@@ -9,7 +9,7 @@ import urllib.error
 import urllib.request
 
 import numpy as np
-from rig import DATA, RATE, SANITIZED, Rig, read_wav, tone, tone_level, tone_levels
+from rig import DATA, RATE, SANITIZED, UNDER_TSAN, Rig, read_wav, tone, tone_level, tone_levels
 from scipy import signal
 from scipy.io import wavfile
 
@@ -67,7 +67,11 @@ class Recording(Rig):
         time.sleep(0.7)
         self.end(ben)
         time.sleep(0.7)
-        self.join("../Podium", 500), self.join("podium", 700), self.join("CON", 900)
+        for name, hertz in (("../Podium", 500), ("CON", 900)):
+            passing = self.join(name, hertz)
+            time.sleep(0.7)
+            self.end(passing)
+        self.join("podium", 700)
         self.api("edit", singer="Ada", muted=True)
         time.sleep(1)
         seconds = json.loads(self.run_ok("risersctl", "record", "stop", "--json"))["seconds"]
@@ -76,7 +80,8 @@ class Recording(Rig):
         self.assertEqual(set(files), {"Podium.wav", "Ada.wav", "_._Podium.wav", "podium 2.wav", "_CON.wav"})
         self.assertEqual(len({len(samples) for samples in files.values()}), 1)
         self.assertAlmostEqual(len(files["Ada.wav"]) / RATE, seconds, delta=0.06)
-        for name, hertz, story in (("Ada", 300, "10"), ("_._Podium", 500, "101"), ("podium 2", 700, "01")):
+        stories = ("Ada", 300, "10"), ("_._Podium", 500, "1010"), ("_CON", 900, "010"), ("podium 2", 700, "01")
+        for name, hertz, story in stories:
             sounding = signal.medfilt((tone_levels(files[f"{name}.wav"], hertz) > 0.05) * 1.0, 7)[3:-3]
             self.assertEqual(
                 "".join(str(int(now)) for now in sounding[np.diff(sounding, prepend=-1) != 0]), story, name
@@ -89,7 +94,8 @@ class Recording(Rig):
     def test_a_take_rendered_again_matches_its_podium_mix(self):
         self.start_daemon()
         voices = sorted((DATA / "singing").glob("nino_*1.flac"))
-        count = 3 if SANITIZED else 8
+        count = 1 if UNDER_TSAN else 3 if SANITIZED else 8
+        second, third = f"S {min(2, count)}", f"S {min(3, count)}"
         self.start(
             "risers-swarm",
             self.invite,
@@ -105,8 +111,8 @@ class Recording(Rig):
             self.await_text(self.daemon.stderr, "joined")
         self.api("set", acoustics={"hall": "church", "itd_scale": 0.8})
         self.api("edit", singer="S 1", level_db=-6, tilt=2)
-        self.api("spotlight", singer="S 2")
-        self.api("follow", singer="S 3")
+        self.api("spotlight", singer=second)
+        self.api("follow", singer=third)
         self.write_wav("piano.wav", tone(2000, 5, 0.05))
         self.run_ok("risersctl", "upload-track", "piano.wav")
         self.run_ok("risersctl", "play", "piano")
@@ -121,7 +127,7 @@ class Recording(Rig):
             off_db = np.abs(third_octaves_db(recorded) - third_octaves_db(again)).max()
             print(f"rendered again within {off_db:.4f} dB")
             self.assertLess(off_db, 1)
-        self.run_ok("risers-render", take / "scene.json", "--listener", "S 2", "--output", "within.wav")
+        self.run_ok("risers-render", take / "scene.json", "--listener", second, "--output", "within.wav")
 
     def test_a_killed_daemon_leaves_whole_files(self):
         self.start_daemon()
@@ -154,7 +160,8 @@ class Recording(Rig):
         self.write_wav("long.wav", tone(400, 4))
         self.assert_refused(1, "cannot store the file", "risersctl", "upload-track", "long.wav")
         self.assertEqual(list((self.folder / "data/tracks").iterdir()), [])
-        self.assertEqual(self.result(self.sing("Cy", 700, 1))["present"], 3)
+        invite = self.ready["conductor"] if UNDER_TSAN else self.invite
+        self.assertEqual(self.result(self.sing("Cy", 700, 1, invite=invite))["present"], 3)
         self.assertGreater(tone_level(self.heard("Cy")[0], 300), 0.01)
 
     def test_links_open_one_take_until_the_conductors_link_is_renewed(self):
