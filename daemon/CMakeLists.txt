@@ -33,7 +33,7 @@ risers_library(risers_api
     api/access_commands.c api/commands.c api/connection.c api/desk.c api/download.c api/fleet_commands.c
     api/gate.c api/group_commands.c
     api/guide_commands.c api/health.c api/http.c api/http_files.c api/http_reply.c api/intonation.c
-    api/library_commands.c api/looking_commands.c api/measured_commands.c
+    api/library_commands.c api/looking_commands.c api/measured_commands.c api/percent.c
     api/mix_commands.c api/request.c api/roster_commands.c api/singer_commands.c api/socket.c api/socket_sound.c
     api/sound_commands.c api/stage_commands.c api/ticket.c api/view.c api/web.c ${CMAKE_CURRENT_BINARY_DIR}/pages.c)
 risers_use(risers_api libwebsockets libqrencode)

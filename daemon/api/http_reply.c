@@ -1,8 +1,9 @@
 #include "daemon/api/http_reply.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
+
+#include "daemon/api/percent.h"
 
 enum { TARGET_BYTES = 2048 };
 
@@ -35,27 +36,16 @@ void http_respond(connection *self, int status, const char *type, const void *bo
     if (http_send_head(self, status, type, (int64_t)bytes, "") && with_body) connection_queue(self, body, bytes);
 }
 
-static void add_escaped(FILE *to, const char *text, const char *plain) {
-    for (; *text; text++)
-        fprintf(to, isalnum((unsigned char)*text) || strchr(plain, *text) ? "%c" : "%%%02X", (unsigned char)*text);
-}
-
 /* The library has decoded the request's path and query, and a redirection needs them as they were. */
 void http_note_target(connection *self, const char *path) {
-    char pair[TARGET_BYTES];
+    char pair[TARGET_BYTES], target[TARGET_BYTES] = "";
+    bool fits = percent_append(target, sizeof target, path, "/._");
+    for (int index = 0; fits && lws_hdr_copy_fragment(self->wsi, pair, sizeof pair, WSI_TOKEN_HTTP_URI_ARGS, index) > 0;
+         index++)
+        fits = percent_append(target, sizeof target, index ? "&" : "?", "&?") &&
+               percent_append(target, sizeof target, pair, "=._");
     free(self->target);
-    self->target = NULL;
-    size_t length;
-    FILE *text = open_memstream(&self->target, &length);
-    if (!text) return;
-    add_escaped(text, path, "/._");
-    for (int index = 0; lws_hdr_copy_fragment(self->wsi, pair, sizeof pair, WSI_TOKEN_HTTP_URI_ARGS, index) > 0;
-         index++) {
-        fputc(index ? '&' : '?', text);
-        add_escaped(text, pair, "=._");
-    }
-    fclose(text);
-    if (length >= TARGET_BYTES) self->target[0] = 0;
+    self->target = strdup(fits ? target : "");
 }
 
 void http_answer(patron *from, json_t *tag, int status, json_t *reply) {

@@ -1,8 +1,9 @@
 #include "daemon/api/ticket.h"
 
-#include <ctype.h>
 #include <sodium.h>
 #include <time.h>
+
+#include "daemon/api/percent.h"
 
 enum { VALID_S = 12 * 3600, SEAL_BYTES = 16 };
 
@@ -26,10 +27,9 @@ json_t *ticket_link(const request *asked, int take_id, const char *file) {
     ticket made = {.take = take_id, .expires_s = (uint32_t)time(NULL) + VALID_S};
     memcpy(made.pass_id, holder->id, sizeof made.pass_id);
     seal(&made, asked->room_name, holder, made.seal);
-    char site[LINK_BYTES], code[2 * sizeof made + 1], escaped[3 * FILE_NAME_BYTES + 1], *end = escaped;
+    char site[LINK_BYTES], code[2 * sizeof made + 1], escaped[3 * FILE_NAME_BYTES + 1] = "";
     invite_format_site(asked->links, site);
-    for (*end = 0; *file; file++)
-        end += snprintf(end, 4, isalnum((unsigned char)*file) || *file == '.' ? "%c" : "%%%02X", (unsigned char)*file);
+    percent_append(escaped, sizeof escaped, file, ".");
     return json_sprintf("%s" TICKET_PATH "%s/%s/%s", site, asked->room_name,
                         sodium_bin2hex(code, sizeof code, (const uint8_t *)&made, sizeof made), escaped);
 }
